@@ -45,9 +45,14 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet 'pip>=25.1'
 
-$(VENV)/built: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
-	@echo "Compiling qstat; this takes about five minutes on two cores."
-	PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --editable .
+$(VENV)/builders: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --group build
+	touch $@
+
+# Without isolation, so that only what has changed is compiled again.
+$(VENV)/built: $(VENV)/builders setup.py $(COMPILED)
+	@echo "Compiling qstat; the first time takes about a minute on two cores."
+	PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --no-build-isolation --editable .
 	touch $@
 
 $(VENV)/tools: pyproject.toml | $(BIN)/python

@@ -1,19 +1,26 @@
 """Build the Cython modules. Everything else about the package is in pyproject.toml."""
 
+import hashlib
 import multiprocessing
 import os
 import platform
 import sysconfig
 from pathlib import Path
 
+import Cython
 import numpy
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 CORE = Path("qstat/_core")
+KERNELS = CORE / "kernels"
+# Cython's support code for memoryviews and functions is compiled once, into this module.
+SHARED = "qstat._core.cython_support"
+# It casts pointers to memoryviews, which Cython 3.3 cannot compile with shared support code.
+RECORDS = CORE / "hadrons" / "records.pyx"
 # Checked builds for testing: QSTAT_BOUNDSCHECK=1 pip install .
 CHECKED = os.environ.get("QSTAT_BOUNDSCHECK") == "1"
-BUILD = Path("build") / ("cython-checked" if CHECKED else "cython")
 CORES = min(os.cpu_count() or 1, 8)
 # Processes that are not forked would run this file again.
 FORKS = multiprocessing.get_all_start_methods()[0] == "fork"
@@ -25,6 +32,7 @@ DIRECTIVES = {
     "wraparound": True,
     "cdivision": True,
     "auto_pickle": False,
+    "binding": False,  # no compiled function is public, so none needs a signature for help()
 }
 # The compiler fuses no multiply-add by itself, so every instruction set rounds alike.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing"]
@@ -36,22 +44,37 @@ if sysconfig.get_platform().endswith("x86_64") and "arm64" not in os.environ.get
     PATHS["avx2"] = ["-DQSTAT_LANES=4", "-mavx2", "-mfma", "-mpopcnt"]
     PATHS["avx512"] = ["-DQSTAT_LANES=8", "-mavx512f", "-mavx512dq", "-mavx512bw", "-mpopcnt"]
 
+# Only what has changed is built again, so each combination of tools and settings has its folder.
+TOOLS = [Cython.__version__, *map(os.environ.get, ["CC", "CFLAGS", "LDFLAGS"])]
+SETTINGS = repr([TOOLS, sysconfig.get_config_var("EXT_SUFFIX"), DIRECTIVES, FLAGS, PATHS])
+BUILD = Path("build", hashlib.sha256(SETTINGS.encode()).hexdigest()[:12])
 
-def extensions(sources, folder, suffix="", flags=()):
-    modules = [
-        Extension(
-            ".".join(source.with_suffix("").parts) + suffix,
-            [source.as_posix()],
-            include_dirs=[CORE.as_posix(), numpy.get_include()],
-            depends=[header.as_posix() for header in sorted(CORE.rglob("*.h"))],
-        )
-        for source in sorted(sources)
-    ]
+
+class KeptBuild(build_ext):
+    """An editable install would build in a new folder each time, and so from the start."""
+
+    def run(self):
+        if self.inplace:
+            self.build_lib = str(BUILD / "lib")
+        super().run()
+
+
+def extension(name, *sources):
+    return Extension(
+        name,
+        [source.as_posix() for source in sources],
+        include_dirs=[CORE.as_posix(), numpy.get_include()],
+        depends=[header.as_posix() for header in sorted(CORE.rglob("*.h"))],
+    )
+
+
+def module_of(source):
+    return extension(".".join(source.with_suffix("").parts), source)
+
+
+def translated(modules, folder, flags=(), **options):
     modules = cythonize(
-        modules,
-        build_dir=str(BUILD / folder),
-        compiler_directives=DIRECTIVES,
-        nthreads=CORES * FORKS,
+        modules, build_dir=str(BUILD / folder), compiler_directives=DIRECTIVES, **options
     )
     # Set afterwards: cythonize would pool the flags of all modules that share a source.
     for module in modules:
@@ -59,9 +82,21 @@ def extensions(sources, folder, suffix="", flags=()):
     return modules
 
 
-KERNELS = set(CORE.glob("kernels/*.pyx"))
-modules = extensions(set(Path("qstat").rglob("*.pyx")) - KERNELS, "scalar")
+modules = translated([module_of(RECORDS)], "scalar")
 for path, flags in PATHS.items():
-    modules += extensions(KERNELS, path, f"_{path}", flags)
+    kernels = extension(f"qstat._core.kernels.{path}", KERNELS / "all.pyx")
+    modules += translated([kernels], path, flags)
+others = set(Path("qstat").rglob("*.pyx")) - {RECORDS, *KERNELS.glob("*.pyx")}
+modules += translated(
+    [extension(SHARED), *map(module_of, sorted(others))],
+    "scalar",
+    nthreads=CORES * FORKS,
+    shared_utility_qualified_name=SHARED,
+)
 
-setup(ext_modules=modules, options={"build_ext": {"parallel": CORES}})
+setup(
+    packages=[*find_packages(include=["qstat", "qstat.*"]), "qstat._tables"],
+    ext_modules=modules,
+    cmdclass={"build_ext": KeptBuild},
+    options={"build_ext": {"parallel": CORES}},
+)

@@ -9,7 +9,7 @@ from qstat._core.laws cimport one_law
 from qstat._core.laws.density cimport Laws, scaled_laws, spread
 from qstat._core.laws.domain cimport gas_status, plainly_inside
 from qstat._core.laws.grid cimport Nodes, default_cells, default_nodes
-from qstat._core.laws.squeeze cimport Cell, locate, under_squeeze
+from qstat._core.laws.squeeze cimport Strip, locate, under_squeeze
 from qstat._core.laws.strips cimport build_strips
 from qstat._core.laws.trial cimport Envelopes
 from qstat._core.particles cimport requests
@@ -239,9 +239,9 @@ cdef double size_afresh(const Law* law, Stream* stream, uint64_t ticket) noexcep
     cdef Envelopes hat = Envelopes(own.x_minus, own.x_plus, own.tail, own.height)
     if prepared.strips_from:
         return size_under(&hat, &laws, stream.cipher, ticket)
-    cdef Cell cell = locate(prepared.strips.cells, prepared.strips.count, ticket)
+    cdef Strip strip = locate(prepared.strips.cells, prepared.strips.count, ticket)
     cdef vec size
-    if not under_squeeze(&cell, &size):
+    if not under_squeeze(&strip, &size):
         one_law.redeem(prepared, stream.cipher, 0, &ticket, 1.0, <double*>&size, 1)
     return size
 

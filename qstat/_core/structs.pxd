@@ -153,3 +153,5 @@ cdef struct Kernels:
         const Frames*, uint64_t, const uint64_t*, const double*, const double*, const double*,
         double*, int,
     ) noexcept nogil
+    const void* hadrons  # the HadronKernels of hadrons/batch.pxd
+    const void* fluids  # the FluidKernels of hadrons/fluid.pxd

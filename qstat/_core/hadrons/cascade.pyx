@@ -10,10 +10,10 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
+from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport absolute, maximum, prefetch, sqrt
 from ..structs cimport WIDEST
 from .batch cimport HadronKernels
-from .emission cimport current_kernels
 from .levels cimport count_open, primordial_level, spare_levels
 from .phase_space cimport draw_mass, draw_systems, uniform, word
 from .records cimport INDEPENDENT, UNLIKE, Channel, FinalHadron, Hadron, Origin, State
@@ -332,7 +332,7 @@ cdef class Cascade:
     @cython.wraparound(False)
     def run(self, const Hadron[::1] hadrons, const Origin[::1] origins, unsigned char[::1] room):
         """Decay hadrons while their rows are sure to fit. Count the hadrons, and the rows."""
-        cdef const HadronKernels* kernels = current_kernels()
+        cdef const HadronKernels* kernels = <const HadronKernels*>kernels_for(WIDEST).hadrons
         cdef Forest* forest = <Forest*>((<uintptr_t>&self.memory[0] + 63) // 64 * 64)
         cdef FinalHadron* out = <FinalHadron*>&room[0]
         cdef Py_ssize_t done = 0, rows = 0, capacity = room.shape[0] // sizeof(FinalHadron)

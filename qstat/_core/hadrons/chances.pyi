@@ -14,3 +14,10 @@ def mean_chances(
     volumes: NDArray[np.float64],
     shares: NDArray[np.float64],
 ) -> NDArray[np.float64]: ...
+def occupations(
+    columns: NDArray[np.float64],
+    count: int,
+    beta: NDArray[np.float64],
+    gaps: NDArray[np.float64],
+    gamma: NDArray[np.float64],
+) -> NDArray[np.float64]: ...

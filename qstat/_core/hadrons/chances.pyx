@@ -1,7 +1,6 @@
-"""The share of candidates that a viscous correction keeps, by quadrature in every cell.
+"""The loops of two quadratures: over the medium, and over the candidates of each cell.
 
-The rule is a product of equal steps in asinh|p|, cos(theta) and phi. A cell gets the more nodes the
-larger its share. Each cell shifts them by other amounts, so that their errors cancel in the sum.
+Their bits are the same on every processor.
 """
 
 import numpy as np
@@ -11,11 +10,10 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
 
 from ..particles.frames cimport Frame, point, set_element, set_flow, squared, turn
+from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport absolute, expm1, open_unit, sqrt, unit_circle, vec
-from .fluid cimport (
-    FINEST, Correction, FluidKernels, Kinds, Ray, Site, contract, dot, fluid_kernels, kinds_in,
-    paired_flux,
-)
+from ..structs cimport WIDEST
+from .fluid cimport FINEST, Correction, FluidKernels, Kinds, Ray, Site, contract, dot, paired_flux
 
 
 cdef double REACH = 4.4  # of the argument of sinh
@@ -24,6 +22,42 @@ cdef int GAUSS_LEVEL = 10
 cdef double GAUSS_SHIFT = 0.21132486540518713
 # Steps of a sequence that fills a cube evenly, as fractions of 2^64.
 cdef uint64_t[3] STRIDES = [0xD1B54A32D192ED03ULL, 0xABC98388FB8FAC03ULL, 0x8CB92BA72F3D8DD7ULL]
+
+
+cdef Kinds kinds_in(const double[:, ::1] columns, int count):
+    """From the rows mass, q, states, B, S and Q, which must outlive the result."""
+    cdef Kinds kinds
+    cdef int axis
+    if columns.shape[0] != 6 or columns.shape[1] < count + WIDEST:
+        raise ValueError("the species need six rows, with room for one more vector")
+    kinds.mass, kinds.q, kinds.states = &columns[0, 0], &columns[1, 0], &columns[2, 0]
+    for axis in range(3):
+        kinds.charges[axis] = &columns[3 + axis, 0]
+    kinds.count = count
+    return kinds
+
+
+@cython.wraparound(False)
+def occupations(
+    const double[:, ::1] columns, int count, const double[::1] beta, const double[:, :] gaps,
+    const double[::1] gamma,
+):
+    """For each point, with a beta and a row of (m - mu)/T, the three rows of sums of `occupy`."""
+    cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
+    cdef Kinds kinds = kinds_in(columns, count)
+    cdef int n = <int>gamma.shape[0]
+    cdef double[::1] row = np.zeros(count + WIDEST)
+    cdef Py_ssize_t i, j
+    if n % WIDEST or gaps.shape[0] != beta.shape[0] or gaps.shape[1] != count:
+        raise ValueError("the shapes do not fit")
+    result = np.zeros((beta.shape[0], 3, n))
+    cdef double[:, :, ::1] out = result
+    with nogil:
+        for i in range(beta.shape[0]):
+            for j in range(count + WIDEST):
+                row[j] = gaps[i, j] if j < count else 0.0
+            kernels.occupy(&kinds, beta[i], &row[0], &gamma[0], n, &out[i, 0, 0])
+    return result
 
 
 cdef void lay_sizes(Site* site, int level, double shift) noexcept nogil:
@@ -81,8 +115,13 @@ def mean_chances(
     const double[:, ::1] corrections, bint is_linear, const double[::1] volumes,
     const double[::1] shares,
 ):
-    """For each species, over the chosen cells. Each has a correction, a volume and a share."""
-    cdef const FluidKernels* kernels = fluid_kernels()
+    """The share of each species' candidates that a correction keeps, over the chosen cells.
+
+    Each of them has a correction, a volume and a share of the hadrons. The rule is a product of
+    equal steps in asinh|p|, cos(theta) and phi, with more nodes for a larger share. Each cell
+    shifts its nodes by other amounts, so that their errors cancel in the sum.
+    """
+    cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef Kinds kinds = kinds_in(columns, count)
     cdef double[:, ::1] sums = np.zeros((2, columns.shape[1]))
     cdef Site site

@@ -1,12 +1,9 @@
 from ..simd.vector cimport open_unit
-from .batch cimport Batch, HadronKernels
+from .batch cimport Batch
 
 
 cdef class Stage:
     cdef void apply(self, Batch* batch) noexcept nogil
-
-
-cdef const HadronKernels* current_kernels() except NULL
 
 
 cdef inline int kept_candidates(const Batch* batch, int* kept) noexcept nogil:

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from ..simd.dispatch import active_path, install
-
 cimport cython
-from cpython.pycapsule cimport PyCapsule_New
 from cpython.ref cimport PyObject
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
@@ -21,19 +18,6 @@ from .records cimport Hadron, Origin
 
 cdef enum:
     MAX_STAGES = 16
-
-KERNEL_MODULES = ("hadron_cells", "candidates", "decays")
-cdef HadronKernels hadron_kernels
-cdef str loaded_path = ""
-
-
-cdef const HadronKernels* current_kernels() except NULL:
-    global loaded_path
-    if loaded_path != active_path():
-        table = PyCapsule_New(&hadron_kernels, b"qstat.HadronKernels", NULL)
-        install(table, KERNEL_MODULES, active_path())
-        loaded_path = active_path()
-    return &hadron_kernels
 
 
 cdef class Stage:
@@ -72,7 +56,8 @@ cdef class Emission:
         if out.shape[0] < stop - start or origins is not None and len(origins) < stop - start:
             raise ValueError("there is no room for the hadrons")
         batch.cipher = ticket_cipher(&stream)
-        batch.kernels, batch.hadron_kernels = kernels_for(WIDEST), current_kernels()
+        batch.kernels = kernels_for(WIDEST)
+        batch.hadron_kernels = <const HadronKernels*>batch.kernels.hadrons
         with nogil:
             while start < stop:
                 event = seed(&batch, &stream, first_event, &starts[0], event, start, stop)

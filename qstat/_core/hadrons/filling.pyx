@@ -11,8 +11,8 @@ from ..random.alias cimport Alias, build_aliases, choose
 from ..random.tickets cimport ticket_cipher
 from ..simd.dispatch cimport kernels_for
 from ..structs cimport BATCH, ROOM, WIDEST, Key
-from .batch cimport CELL_WORD, FOR_FILLING, SPECIES_WORD, TICKET, WORDS, Batch
-from .emission cimport Stage, current_kernels, kept_candidates
+from .batch cimport CELL_WORD, FOR_FILLING, SPECIES_WORD, TICKET, WORDS, Batch, HadronKernels
+from .emission cimport Stage, kept_candidates
 from .records cimport Hadron, Origin
 
 
@@ -124,7 +124,8 @@ cdef class Filling:
         if out.shape[0] < stop - start or origins is not None and len(origins) < stop - start:
             raise ValueError("there is no room for the hadrons")
         batch.cipher = ticket_cipher(&stream)
-        batch.kernels, batch.hadron_kernels = kernels_for(WIDEST), current_kernels()
+        batch.kernels = kernels_for(WIDEST)
+        batch.hadron_kernels = <const HadronKernels*>batch.kernels.hadrons
         batch.out, batch.origins = made, NULL if origins is None else noted
         waiting.count = 0
         with nogil:

@@ -66,10 +66,6 @@ cdef struct FluidKernels:
     void (*exp_series)(const Series*, const double*, double*, int) noexcept nogil
 
 
-cdef const FluidKernels* fluid_kernels() except NULL
-cdef Kinds kinds_in(const double[:, ::1] columns, int count)
-
-
 cdef inline void contract(const vec* tensor, const vec* p, vec* out) noexcept nogil:
     out[0] = tensor[0] * p[0] + tensor[1] * p[1] + tensor[2] * p[2]
     out[1] = tensor[1] * p[0] + tensor[3] * p[1] + tensor[4] * p[2]

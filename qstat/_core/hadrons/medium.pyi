@@ -3,13 +3,6 @@ from numpy.typing import NDArray
 
 LIMITS: tuple[int, int, int]
 
-def occupations(
-    columns: NDArray[np.float64],
-    count: int,
-    beta: NDArray[np.float64],
-    gaps: NDArray[np.float64],
-    gamma: NDArray[np.float64],
-) -> NDArray[np.float64]: ...
 def exp_series(
     degrees: NDArray[np.int64],
     coefficients: NDArray[np.float64],

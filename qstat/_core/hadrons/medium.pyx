@@ -5,35 +5,11 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int64_t
 
+from ..simd.dispatch cimport kernels_for
 from ..structs cimport BATCH, WIDEST
-from .fluid cimport (
-    AXES, MOST_ORDERS, MOST_OUTPUTS, FluidKernels, Kinds, Series, fluid_kernels, kinds_in,
-)
+from .fluid cimport AXES, MOST_ORDERS, MOST_OUTPUTS, FluidKernels, Series
 
 LIMITS = AXES, MOST_ORDERS, MOST_OUTPUTS
-
-
-@cython.wraparound(False)
-def occupations(
-    const double[:, ::1] columns, int count, const double[::1] beta, const double[:, :] gaps,
-    const double[::1] gamma,
-):
-    """For each point, with a beta and a row of (m - mu)/T, the three rows of sums of `occupy`."""
-    cdef const FluidKernels* kernels = fluid_kernels()
-    cdef Kinds kinds = kinds_in(columns, count)
-    cdef int n = <int>gamma.shape[0]
-    cdef double[::1] row = np.zeros(count + WIDEST)
-    cdef Py_ssize_t i, j
-    if n % WIDEST or gaps.shape[0] != beta.shape[0] or gaps.shape[1] != count:
-        raise ValueError("the shapes do not fit")
-    result = np.zeros((beta.shape[0], 3, n))
-    cdef double[:, :, ::1] out = result
-    with nogil:
-        for i in range(beta.shape[0]):
-            for j in range(count + WIDEST):
-                row[j] = gaps[i, j] if j < count else 0.0
-            kernels.occupy(&kinds, beta[i], &row[0], &gamma[0], n, &out[i, 0, 0])
-    return result
 
 
 @cython.wraparound(False)
@@ -42,7 +18,7 @@ def exp_series(
     const double[::1] scale, const double[:, ::1] points, double[:, ::1] out,
 ):
     """Write the exponential of a series in (points - centre) * scale. Points are columns."""
-    cdef const FluidKernels* kernels = fluid_kernels()
+    cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef double x[AXES * BATCH]
     cdef double values[MOST_OUTPUTS * BATCH]
     cdef Series series

@@ -7,14 +7,13 @@ from ..simd.vector cimport prefetch
 from ..structs cimport ROOM
 from .batch cimport Batch
 from .emission cimport Stage
-from .fluid cimport Correction, FluidKernels, fluid_kernels
+from .fluid cimport Correction, FluidKernels
 from .records cimport Cell
 
 
 cdef class _Corrected(Stage):
     """It holds a row of eight for each cell, as the struct Correction."""
 
-    cdef const FluidKernels* kernels
     cdef const Cell* cells
     cdef const Correction* corrections
     cdef tuple memory
@@ -22,7 +21,7 @@ cdef class _Corrected(Stage):
     def __init__(self, const Cell[::1] cells, const double[:, ::1] corrections):
         if len(corrections) != len(cells) or corrections.strides[0] != sizeof(Correction):
             raise ValueError("each cell needs a correction")
-        self.kernels, self.memory = fluid_kernels(), (cells, corrections)
+        self.memory = cells, corrections
         self.cells, self.corrections = &cells[0], <const Correction*>&corrections[0, 0]
 
     cdef void find(self, const Batch* batch, uint64_t* addresses) noexcept nogil:
@@ -42,7 +41,7 @@ cdef class MappedMomenta(_Corrected):
     cdef void apply(self, Batch* batch) noexcept nogil:
         cdef uint64_t addresses[ROOM]
         self.find(batch, addresses)
-        self.kernels.mapped_momenta(batch, addresses)
+        (<const FluidKernels*>batch.kernels.fluids).mapped_momenta(batch, addresses)
 
 
 @cython.final
@@ -61,7 +60,8 @@ cdef class WeightedMomenta(_Corrected):
     cdef void apply(self, Batch* batch) noexcept nogil:
         cdef uint64_t addresses[ROOM]
         self.find(batch, addresses)
+        cdef const FluidKernels* kernels = <const FluidKernels*>batch.kernels.fluids
         if self.has_own_laws:
-            self.kernels.weighted_momenta(batch, addresses, batch.now.own_T, batch.now.own_mu)
+            kernels.weighted_momenta(batch, addresses, batch.now.own_T, batch.now.own_mu)
         else:
-            self.kernels.weighted_momenta(batch, addresses, batch.now.T, batch.now.mu)
+            kernels.weighted_momenta(batch, addresses, batch.now.T, batch.now.mu)

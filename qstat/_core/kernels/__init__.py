@@ -1,1 +1,1 @@
-"""Loops that are compiled once for each instruction set, as ``<name>_<set>``."""
+"""The loops on vectors. They are compiled once for each instruction set; see all.pyx."""

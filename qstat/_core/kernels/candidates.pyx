@@ -1,9 +1,8 @@
 """Candidate hadrons: their cell in a blast wave, their mass, their chance, and their rapidity."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport uint64_t
 
-from ..hadrons.batch cimport Blast, Candidates, HadronKernels, Masses
+from ..hadrons.batch cimport Blast, Candidates, Masses
 from ..hadrons.breit_wigner cimport inverse_excess, mass_of
 from ..laws.density cimport Laws, energy_of, kinetic_of, rarity, scaled_laws
 from ..particles.flux cimport Elements, flux_weight, threshold_of
@@ -185,14 +184,3 @@ cdef void rapidities(Candidates* now, int n) noexcept nogil:
         rapidity = load(now.span + i) * (2.0 * open_unit(uload(now.words[2] + i)) - 1.0)
         store(now.sinh + i, hyperbolic(rapidity, &cosh))
         store(now.cosh + i, cosh)
-
-
-def install(table):
-    kernels = <HadronKernels*>PyCapsule_GetPointer(table, b"qstat.HadronKernels")
-    kernels.blast_cells = blast_cells
-    kernels.patch_cells = patch_cells
-    kernels.weigh_fluxes = weigh_fluxes
-    kernels.weigh_laws = weigh_laws
-    kernels.weigh_masses = weigh_masses
-    kernels.more_words = more_words
-    kernels.rapidities = rapidities

@@ -1,8 +1,5 @@
 """Decays into two in their rest frame, and the periodic window of a boost-invariant source."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
-
-from ..hadrons.batch cimport HadronKernels
 from ..hadrons.splits cimport Leaves, Splits, triangle
 from ..simd.vector cimport (
     LANES, absolute, expm1, less, load, log, mask, maximum, nearest, open_unit, select, splat, sqrt,
@@ -61,9 +58,3 @@ cdef void wrap_leaves(Leaves* leaves, double y_max, int n) noexcept nogil:
         plus, minus = (t + z) * boost, (t - z) * grown
         store(leaves.t + i, 0.5 * (plus + minus))
         store(leaves.z + i, 0.5 * (plus - minus))
-
-
-def install(table):
-    kernels = <HadronKernels*>PyCapsule_GetPointer(table, b"qstat.HadronKernels")
-    kernels.split_at_rest = split_at_rest
-    kernels.wrap_leaves = wrap_leaves

@@ -4,7 +4,6 @@ Each round gives every waiting draw one trial and then closes the ranks of the r
 is several short passes, because the processor overlaps short dependency chains much better.
 """
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int64_t, uint64_t
 
 from ..laws.density cimport Laws, energy_of, phase_space
@@ -16,9 +15,7 @@ from ..simd.vector cimport (
     LANES, Aligned, at_most, bits, compress, count, count_from, first_lanes, load, log, prefetch,
     scatter, select, splat, store, uload, vec, vectors,
 )
-from ..structs cimport (
-    BATCH, ONE_LAW, OWN_BINS, OWN_FLUXES, OWN_LAWS, ROOM, Kernels, Layout, Trials,
-)
+from ..structs cimport BATCH, ONE_LAW, OWN_BINS, OWN_FLUXES, OWN_LAWS, ROOM, Layout, Trials
 
 
 cdef struct Round:  # the columns hold a Toss, and then a Trial
@@ -190,7 +187,3 @@ cdef int64_t draw_envelope(
     if layout == OWN_BINS:
         return run(trials, OWN_BINS, weight, cipher, unit, out, n)
     return run(trials, OWN_FLUXES, weight, cipher, unit, out, n)
-
-
-def install(table):
-    (<Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")).draw_envelope = draw_envelope

@@ -1,7 +1,5 @@
 """Set-up for own laws that lookup.pyx does not serve: a kinetic mu, a cold gas, or bounds."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
-
 from ..laws.bins cimport Bin, bin_envelope, bin_status, lift, plainly_in_reach, scale_bin
 from ..laws.cold cimport Scaled, cold_status, scale_gas
 from ..laws.density cimport Laws, scaled_laws
@@ -12,7 +10,7 @@ from ..simd.vector cimport (
     vectors,
 )
 from ..status cimport OK, Fault
-from ..structs cimport BATCH, Extras, Gases, Kernels, Trials
+from ..structs cimport BATCH, Extras, Gases, Trials
 
 
 cdef inline vec excess_at(const Gases* gases, bint kinetic, Py_ssize_t i) noexcept nogil:
@@ -96,11 +94,3 @@ cdef void place_in_bin(double low, double high, double* values, int n) noexcept 
     cdef Py_ssize_t k
     for k in range(vectors(n)):
         store(values + k * LANES, minimum(load(values + k * LANES) + low, splat(high)))
-
-
-def install(table):
-    cdef Kernels* kernels = <Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")
-    kernels.check_extras = check_extras
-    kernels.scale_extras = scale_extras
-    kernels.bin_envelopes = bin_envelopes
-    kernels.place_in_bin = place_in_bin

@@ -1,15 +1,10 @@
 """The words of a stream."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport uint64_t
 
 from ..random.blocks cimport block_rows
-from ..structs cimport Kernels, Key
+from ..structs cimport Key
 
 
 cdef void words(const Key* key, uint64_t block, int skip, int rows, void* out) noexcept nogil:
     block_rows(key, block, skip, rows, out)
-
-
-def install(table):
-    (<Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")).words = words

@@ -1,11 +1,10 @@
 """A candidate's way from its cell and back: it is picked there, and placed there as a hadron."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
 from ..hadrons.batch cimport (
-    CELL_WORD, MORE, SPECIES_WORD, TICKET, WORDS, Batch, Candidates, Choices, HadronKernels,
+    CELL_WORD, MORE, SPECIES_WORD, TICKET, WORDS, Batch, Candidates, Choices,
 )
 from ..hadrons.records cimport BLAST_WAVE, BOOST_INVARIANT, CARTESIAN, Cell, Hadron, Species
 from ..simd.vector cimport (
@@ -54,7 +53,7 @@ cdef inline Py_ssize_t offset(const void* field, const void* record) noexcept no
     return <const char*>field - <const char*>record
 
 
-cdef inline void aim(
+cdef inline void find_slots(
     const double* table, uvec row, int64_t n, uvec word, Slots* slots, Py_ssize_t i
 ) noexcept nogil:
     """The first half of `choose` in alias.pxd. `row` is the index of each lane's first slot."""
@@ -94,7 +93,8 @@ cdef void pick(const Choices* given, Batch* batch) noexcept nogil:
         store(rows + i, v[SPECIES_WORD])
         for j in range(4):
             store(now.words[j] + i, v[MORE + j])
-        aim(choices.cell_aliases, usplat(0), choices.cell_count, bits(v[CELL_WORD]), &slots, i)
+        index = usplat(0)
+        find_slots(choices.cell_aliases, index, choices.cell_count, bits(v[CELL_WORD]), &slots, i)
     if choices.cell_count > CACHED_CELLS:
         for i in range(n):
             prefetch(<const void*>slots.at[i])
@@ -117,7 +117,9 @@ cdef void pick(const Choices* given, Batch* batch) noexcept nogil:
         store(now.chance + i, splat(1.0))
         load_fields(cells + i, offset(&cell.group, cell) - 8, 2, v)  # nothing need follow it
         index = mul32(bits(v[1]), usplat(choices.species_count))
-        aim(choices.species_aliases, index, choices.species_count, uload(rows + i), &slots, i)
+        find_slots(
+            choices.species_aliases, index, choices.species_count, uload(rows + i), &slots, i
+        )
         ustore(rows + i, index)
     for k in range(vectors(n)):
         i = k * LANES
@@ -138,7 +140,7 @@ cdef inline vec across(vec centre, vec size, const uint64_t* words) noexcept nog
     return centre + size * (open_unit(uload(words)) - 0.5)
 
 
-cdef inline void spread(int geometry, const Batch* batch, Py_ssize_t i, Rows* out) noexcept nogil:
+cdef inline void disperse(int geometry, const Batch* batch, Py_ssize_t i, Rows* out) noexcept nogil:
     """Spread hadrons over their cells, and along the beam."""
     cdef const Candidates* now = &batch.now
     cdef const Cell* cell = batch.cells[0]
@@ -176,16 +178,10 @@ cdef void place(int geometry, Batch* batch, const int* kept) noexcept nogil:
     for k in range(vectors(batch.padded)):
         for line in range((LANES * <int>sizeof(Hadron) + 63) // 64):
             prefetch(<const char*>(out + k * LANES) + 64 * line)
-        spread(geometry, batch, k * LANES, &rows)
+        disperse(geometry, batch, k * LANES, &rows)
     for k in range(batch.kept):
         i = kept[k]
         out[k].pdg, out[k].charge = batch.species[i].pdg, batch.species[i].charge
         memcpy(&out[k].t, rows.places + 4 * i, 4 * sizeof(double))
         memcpy(&out[k].E, rows.momenta + 4 * i, 4 * sizeof(double))
         out[k].mass, out[k].event = batch.now.mass[i], batch.events[i]
-
-
-def install(table):
-    kernels = <HadronKernels*>PyCapsule_GetPointer(table, b"qstat.HadronKernels")
-    kernels.pick = pick
-    kernels.place = place

@@ -1,6 +1,5 @@
 """From the size of a momentum in the rest frame to a four-momentum in the lab."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport uint64_t
 
 from ..laws.density cimport energy_of
@@ -8,7 +7,7 @@ from ..particles.frames cimport (
     Direction, Frame, boost, direction_of, isotropic_drop, point, polar_drop, turn,
 )
 from ..simd.vector cimport LANES, load, prefetch, store, store_rows, uload, vec, vectors
-from ..structs cimport ROOM, Directions, Frames, Kernels
+from ..structs cimport ROOM, Directions, Frames
 
 
 cdef void directions(
@@ -63,9 +62,3 @@ cdef void orient(
             energy = boost(&frame, load(a + i), energy, p)
         scale = load(unit + i)
         store_rows(out + 4 * i, energy * scale, p[0] * scale, p[1] * scale, p[2] * scale)
-
-
-def install(table):
-    cdef Kernels* kernels = <Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")
-    kernels.directions = directions
-    kernels.orient = orient

@@ -1,6 +1,5 @@
 """Set-up for a new law on every draw: check it, scale it, and find an envelope without a solve."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport uint64_t
 
 from ..laws.cells cimport cell_address, cell_envelopes
@@ -9,7 +8,7 @@ from ..laws.domain cimport find_fault, gas_status, plainly_inside
 from ..laws.trial cimport Envelopes
 from ..simd.vector cimport LANES, first_lanes, lanes, load, prefetch, store, ustore, vec, vectors
 from ..status cimport OK, Fault
-from ..structs cimport BATCH, ROOM, Envelope, Gases, Kernels, Trials
+from ..structs cimport BATCH, ROOM, Envelope, Gases, Trials
 
 
 cdef Fault check_gases(const Gases* gases, int n) noexcept nogil:
@@ -69,10 +68,3 @@ cdef void look_up(
         store(trials.x_plus + i, hat.x_plus)
         store(trials.tail + i, hat.tail)
         store(trials.height + i, hat.height)
-
-
-def install(table):
-    cdef Kernels* kernels = <Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")
-    kernels.check_gases = check_gases
-    kernels.scale_gases = scale_gases
-    kernels.look_up = look_up

@@ -1,9 +1,8 @@
 """The medium's occupation numbers, and the series that interpolate its coefficients."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int64_t
 
-from ..hadrons.fluid cimport AXES, MOST_ORDERS, MOST_OUTPUTS, FluidKernels, Kinds, Series
+from ..hadrons.fluid cimport AXES, MOST_ORDERS, MOST_OUTPUTS, Kinds, Series
 from ..simd.vector cimport (
     LANES, absolute, expm1, less, load, maximum, minimum, select, splat, store, vec, vectors,
 )
@@ -83,9 +82,3 @@ cdef void exp_series(const Series* series, const double* x, double* out, int n) 
         sum_series(series, MOST_OUTPUTS, x, out, n)
     for k in range(vectors(series.outputs * n)):
         store(out + k * LANES, exp(maximum(load(out + k * LANES), splat(-500.0))))
-
-
-def install(table):
-    kernels = <FluidKernels*>PyCapsule_GetPointer(table, b"qstat.FluidKernels")
-    kernels.occupy = occupy
-    kernels.exp_series = exp_series

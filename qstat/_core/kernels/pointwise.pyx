@@ -1,10 +1,8 @@
 """Functions of momentum, applied in place to arrays."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
-
 from ..laws.density cimport Laws, density, energy_of, kinetic_of, spread
 from ..simd.vector cimport LANES, load, splat, store, vec, vectors
-from ..structs cimport Kernels, Law
+from ..structs cimport Law
 
 
 cdef void densities(const Law* law, double* values, int n) noexcept nogil:
@@ -20,9 +18,3 @@ cdef void kinetic_energies(double a, double unit, double* values, int n) noexcep
     for k in range(vectors(n)):
         p = load(values + k * LANES)
         store(values + k * LANES, kinetic_of(splat(a), p, energy_of(splat(a), p)) * unit)
-
-
-def install(table):
-    cdef Kernels* kernels = <Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")
-    kernels.densities = densities
-    kernels.kinetic_energies = kinetic_energies

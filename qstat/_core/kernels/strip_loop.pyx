@@ -1,10 +1,9 @@
 """The rejection loop of method="strips"."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int64_t, uint64_t
 
 from ..laws.density cimport Laws, density, spread
-from ..laws.squeeze cimport Cell, aim, locate, read_cell, under_squeeze
+from ..laws.squeeze cimport Strip, aim, locate, read_strip, under_squeeze
 from ..random.blocks cimport block_rows
 from ..random.tickets cimport FOR_STRIPS, expand, ticket_cipher
 from ..simd.vector cimport (
@@ -12,7 +11,7 @@ from ..simd.vector cimport (
     lowest_bit, mask, open_unit, prefetch, scatter, select, splat, store, uload, ustore, usplat,
     uvec, vec, vectors,
 )
-from ..structs cimport BLOCK, STRIP_BATCH, WIDEST, Kernels, Key, Law, Strips
+from ..structs cimport BLOCK, STRIP_BATCH, WIDEST, Key, Law, Strips
 
 
 cdef enum:
@@ -28,14 +27,14 @@ cdef struct Misses:  # the draws whose first trial was not under the squeeze
 
 
 cdef inline mask exact_test(
-    const Laws* laws, const Strips* strips, const Cell* cell, vec u, vec* p
+    const Laws* laws, const Strips* strips, const Strip* strip, vec u, vec* p
 ) noexcept nogil:
     """Place a trial that missed the squeeze, and hold its level against the density."""
-    cdef mask in_tail = less(cell.width, splat(0.0))
+    cdef mask in_tail = less(strip.width, splat(0.0))
     cdef vec hat_area = strips.area * select(in_tail, u, splat(1.0))
-    p[0] = cell.start + cell.width * select(in_tail, log(u), u)
+    p[0] = strip.start + strip.width * select(in_tail, log(u), u)
     return less(splat(0.0), p[0]) & at_most(p[0], splat(strips.span)) & at_most(
-        cell.level * hat_area, absolute(cell.width) * density(laws, p[0] + strips.origin)
+        strip.level * hat_area, absolute(strip.width) * density(laws, p[0] + strips.origin)
     )
 
 
@@ -47,7 +46,7 @@ cdef int64_t settle(
     cdef uint64_t* ticket = misses.ticket
     cdef uint64_t word[STRIP_BATCH + WIDEST]
     cdef Laws laws = spread(law)
-    cdef Cell cell
+    cdef Strip strip
     cdef uvec tickets, position, retry
     cdef vec p, squeezed
     cdef mask accepted
@@ -66,13 +65,13 @@ cdef int64_t settle(
             i = k * LANES
             tickets = uload(ticket + i)
             expand(cipher, tickets, FOR_STRIPS, attempt, &position, &retry)
-            cell = locate(strips.cells, strips.count, uload(word + i))
-            accepted = exact_test(&laws, strips, &cell, open_unit(position), &p)
+            strip = locate(strips.cells, strips.count, uload(word + i))
+            accepted = exact_test(&laws, strips, &strip, open_unit(position), &p)
             rejected = ~lanes(accepted) & first_lanes(waiting - i)
             rejections += count(rejected)
 
-            cell = locate(strips.cells, strips.count, retry)
-            rejected &= ~lanes(under_squeeze(&cell, &squeezed))
+            strip = locate(strips.cells, strips.count, retry)
+            rejected &= ~lanes(under_squeeze(&strip, &squeezed))
             scatter(out, slot + i, select(accepted, p, squeezed) * unit, waiting - i)
             compress(slot + left, uload(slot + i), rejected)
             compress(ticket + left, tickets, rejected)
@@ -109,7 +108,7 @@ cdef inline uint64_t squeeze_block(
 ) noexcept nogil:
     """Redeem up to 64 tickets as if under the squeeze, and return a bit for each that is not."""
     cdef uint64_t hits = 0
-    cdef Cell cell
+    cdef Strip strip
     cdef vec p
     cdef Py_ssize_t i, k
     for k in range(64 // LANES):  # a constant count, so that the compiler unrolls it
@@ -118,8 +117,8 @@ cdef inline uint64_t squeeze_block(
             break
         if i % 8 == 0:
             prefetch(out + i + PREFETCH_AHEAD)
-        cell = read_cell(aims.at + i, load(aims.level + i))
-        hits |= <uint64_t>lanes(under_squeeze(&cell, &p)) << i
+        strip = read_strip(aims.at + i, load(aims.level + i))
+        hits |= <uint64_t>lanes(under_squeeze(&strip, &p)) << i
         store(out + i, p * unit)
     return ~hits
 
@@ -183,9 +182,3 @@ cdef int64_t draw_blocks(
         if misses.count >= WORTH_SETTLING or block == blocks - 1:
             trials += settle(law, strips, ticket_cipher(key), &misses, unit, out)
     return trials
-
-
-def install(table):
-    cdef Kernels* kernels = <Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")
-    kernels.draw_strips = draw_strips
-    kernels.draw_blocks = draw_blocks

@@ -1,7 +1,5 @@
 """Surface elements: take them to the rest frame, check them, and bound the space-like ones."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
-
 from ..laws.density cimport (
     Laws, decay_at, energy_of, headroom, momentum_of, past_mode, phase_space, rarity,
 )
@@ -13,7 +11,7 @@ from ..simd.vector cimport (
     maximum, minimum, select, splat, store, uload, vec, vectors,
 )
 from ..status cimport BAD_FLOW, BAD_SURFACE, FAINT_FLUX, NO_FLUX, OK, Fault
-from ..structs cimport ONE_LAW, ROOM, Frames, Kernels, Layout, Trials
+from ..structs cimport ONE_LAW, ROOM, Frames, Layout, Trials
 
 
 cdef inline void load_vector(const double* columns, Py_ssize_t i, int n, vec* v) noexcept nogil:
@@ -185,11 +183,3 @@ cdef int flux_envelopes(
     for k in range(vectors(found)):
         bound_flux(target, weight, k * LANES)
     return found
-
-
-def install(table):
-    cdef Kernels* kernels = <Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")
-    kernels.plain_frames = plain_frames
-    kernels.rest_frames = rest_frames
-    kernels.check_frames = check_frames
-    kernels.flux_envelopes = flux_envelopes

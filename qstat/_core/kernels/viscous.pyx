@@ -1,12 +1,10 @@
 """Momenta with a viscous correction, and the mean chance that one is kept."""
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport uint64_t
 
 from ..hadrons.batch cimport Batch
 from ..hadrons.fluid cimport (
-    FluidKernels, Kinds, Ray, Site, bulk_term, contract, dot, enhancement, half_weight, paired_flux,
-    sign_of,
+    Kinds, Ray, Site, bulk_term, contract, dot, enhancement, half_weight, paired_flux, sign_of,
 )
 from ..laws.density cimport energy_of, kinetic_of
 from ..particles.frames cimport Frame, boost, isotropic_drop, point
@@ -189,10 +187,3 @@ cdef void add_chances(
         store(candidates + i, load(candidates + i) + scale * every)
         some = some * (1.0 / (site.bound * site.ray_count))
         store(kept + i, load(kept + i) + scale * some)
-
-
-def install(table):
-    kernels = <FluidKernels*>PyCapsule_GetPointer(table, b"qstat.FluidKernels")
-    kernels.mapped_momenta = mapped_momenta
-    kernels.weighted_momenta = weighted_momenta
-    kernels.add_chances = add_chances

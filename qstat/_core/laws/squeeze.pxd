@@ -8,7 +8,7 @@ from ..simd.vector cimport (
 )
 
 
-cdef struct Cell:
+cdef struct Strip:
     vec start
     vec width
     vec stretch
@@ -26,24 +26,24 @@ cdef inline vec aim(const double* cells, uint64_t strips, uvec word, uint64_t* a
     return unit_of(fixed & usplat((1ULL << 52) - 1))
 
 
-cdef inline Cell read_cell(const uint64_t* at, vec level) noexcept nogil:
-    cdef Cell cell
+cdef inline Strip read_strip(const uint64_t* at, vec level) noexcept nogil:
+    cdef Strip strip
     cdef vec packed
-    load_pairs(at, 0, &cell.start, &packed)
-    cell.width = from_bits(bits(packed) & usplat(0xFFFFFFFF00000000ULL))
-    cell.stretch = from_bits(bits(packed) << 32)
-    cell.level = level
-    return cell
+    load_pairs(at, 0, &strip.start, &packed)
+    strip.width = from_bits(bits(packed) & usplat(0xFFFFFFFF00000000ULL))
+    strip.stretch = from_bits(bits(packed) << 32)
+    strip.level = level
+    return strip
 
 
-cdef inline Cell locate(const double* cells, uint64_t strips, uvec word) noexcept nogil:
+cdef inline Strip locate(const double* cells, uint64_t strips, uvec word) noexcept nogil:
     cdef uint64_t at[LANES]
     cdef vec level = aim(cells, strips, word, at)
-    return read_cell(at, level)
+    return read_strip(at, level)
 
 
-cdef inline mask under_squeeze(const Cell* cell, vec* p) noexcept nogil:
+cdef inline mask under_squeeze(const Strip* strip, vec* p) noexcept nogil:
     """A level under the squeeze is accepted wherever it lies, so it can serve as the position."""
-    cdef vec position = cell.level * cell.stretch
-    p[0] = cell.start + position * cell.width
+    cdef vec position = strip.level * strip.stretch
+    p[0] = strip.start + position * strip.width
     return less(position, splat(1.0))

@@ -4,7 +4,7 @@ import os
 from importlib import import_module
 from importlib.util import find_spec
 
-from cpython.pycapsule cimport PyCapsule_New
+from cpython.pycapsule cimport PyCapsule_GetPointer
 
 
 cdef extern from "simd/cpu.h":
@@ -12,47 +12,36 @@ cdef extern from "simd/cpu.h":
     bint qs_has_avx512()
 
 
-cdef Kernels portable, widest
+cdef const Kernels* portable
+cdef const Kernels* widest
 cdef str active = ""
 cdef str refusal = ""
 
-MODULES = (
-    "generator", "strip_loop", "envelope_loop", "pointwise", "lookup", "surface", "kinematics",
-    "extras",
-)
-
 
 cdef const Kernels* kernels_for(Py_ssize_t n) noexcept nogil:
-    return &widest if n > 1 else &portable
+    return widest if n > 1 else portable
 
 
-def install(table, modules, str path):
-    """Let modules of kernels/ enter their functions for one path in a capsule's table."""
-    for name in modules:
-        import_module(f"qstat._core.kernels.{name}_{path}").install(table)
-
-
-cdef void load(str path, Kernels* kernels):
-    install(PyCapsule_New(kernels, b"qstat.Kernels", NULL), MODULES, path)
+cdef const Kernels* load(str path) except NULL:
+    table = import_module(f"qstat._core.kernels.{path}").TABLE
+    return <const Kernels*>PyCapsule_GetPointer(table, b"qstat.Kernels")
 
 
 def available_paths():
     """The paths that were built and that this processor can run, slowest first."""
     supported = {"portable": True, "avx2": qs_has_avx2(), "avx512": qs_has_avx512()}
     return [
-        path for path in supported
-        if supported[path] and find_spec(f"qstat._core.kernels.generator_{path}")
+        path for path in supported if supported[path] and find_spec(f"qstat._core.kernels.{path}")
     ]
 
 
 def select_path(str path):
-    global active
+    global active, widest
     if path not in available_paths():
         raise ValueError(
             f"QSTAT_SIMD={path!r} is not available: choose from {', '.join(available_paths())}"
         )
-    load(path, &widest)
-    active = path
+    widest, active = load(path), path
 
 
 def active_path():
@@ -62,8 +51,7 @@ def active_path():
     return active
 
 
-load("portable", &portable)
-widest = portable
+widest = portable = load("portable")
 try:
     select_path(os.environ.get("QSTAT_SIMD", "").strip().lower() or available_paths()[-1])
 except ValueError as error:

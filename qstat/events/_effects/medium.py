@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._core.hadrons.medium import occupations
+from qstat._core.hadrons.chances import occupations
 from qstat._support.arrays import Floats
 from qstat.events._cells import HBAR_C
 from qstat.events._effects.widths import range_of
