@@ -14,7 +14,7 @@ from qstat._core.laws.strips cimport build_strips
 from qstat._core.laws.trial cimport Envelopes
 from qstat._core.particles cimport requests
 from qstat._core.particles.frames cimport Direction, Frame, direction_of, is_plain
-from qstat._core.particles.requests cimport AT_REST, FROM_U, Column, Request
+from qstat._core.particles.requests cimport AT_REST, FROM_U, Column, Request, Tickets
 from qstat._core.particles.single cimport (
     set_frame, size_from_cells, size_under, write_four_momentum,
 )
@@ -367,25 +367,26 @@ cdef int fill_four_momenta(
     return serve(&request, u, dsigma, stream, n, p)
 
 
+cdef void next_tickets(void* stream, uint64_t* tickets, int n) noexcept nogil:
+    cdef int i
+    for i in range(n):
+        tickets[i] = next_ticket(<Stream*>stream)
+
+
 cdef int serve(
     Request* request, const double* u, const double* dsigma, Stream* stream, Py_ssize_t n, double* p
 ) noexcept nogil:
-    """Draw n four-momenta in batches, from a request's law and in one frame."""
-    cdef uint64_t tickets[BLOCK]
+    """Draw n four-momenta from a request's law and in one frame, so any fault comes first."""
     cdef int64_t trials = 0
-    cdef int i, size
+    cdef int i
     request.kinetic = request.bounded = False
     request.shape = FROM_U if u or dsigma else AT_REST
     for i in range(3):
         request.frame[i] = Column(<const char*>(u + i if u else &NO_FLOW[i]), 0)
     for i in range(4):
         request.frame[3 + i] = Column(<const char*>(dsigma + i if dsigma else &FIXED_TIME[i]), 0)
-    cdef int status = requests.check(request, 1).status
-    while n and status == OK:
-        size = <int>min(n, BLOCK)
-        for i in range(size):
-            tickets[i] = next_ticket(stream)
-        status = requests.draw(request, stream.cipher, 0, tickets, p, size, &trials).status
-        p += 4 * size
-        n -= size
-    return status
+    if n == 0:
+        return requests.check(request, 1).status
+    return requests.draw(
+        request, stream.cipher, 0, Tickets(NULL, next_tickets, stream), p, n, &trials
+    ).status

@@ -23,69 +23,72 @@ cdef inline vec hyperbolic(vec x, vec* cosh) noexcept nogil:
     return select(less(x, splat(0.0)), -sinh, sinh)
 
 
+cdef inline void set_point(
+    const Blast* blast, vec area, vec x, vec y, Candidates* now, Frames* frames, Py_ssize_t i
+) noexcept nogil:
+    """The point at the scaled radius r = sqrt(area), towards (x, y) on the unstretched circle.
+
+    This leaves the normal to its shell in the frame's u, and ln r^n in its s0, for set_blast_flow.
+    """
+    store(now.x + i, blast.radius_x * sqrt(area) * x)
+    store(now.y + i, blast.radius_y * sqrt(area) * y)
+    x, y = x * blast.radius_y, y * blast.radius_x
+    cdef vec scale = splat(1.0) / sqrt(x * x + y * y)
+    store(frames.u[0] + i, x * scale)
+    store(frames.u[1] + i, y * scale)
+    store(frames.s0 + i, 0.5 * blast.power * log(area))
+
+
+cdef inline vec set_blast_flow(
+    const Blast* blast, bint is_velocity, Frames* frames, Py_ssize_t i
+) noexcept nogil:
+    """Scale the normal to the flow's u, and return gamma."""
+    cdef vec size, gamma, x = load(frames.u[0] + i), y = load(frames.u[1] + i)
+    cdef vec flow = (
+        blast.rho * (1.0 + expm1(load(frames.s0 + i))) * (1.0 + blast.rho2 * (x * x - y * y))
+    )
+    if is_velocity:
+        gamma = splat(1.0) / sqrt((1.0 - flow) * (1.0 + flow))
+        size = gamma * flow
+    else:
+        size = hyperbolic(flow, &gamma)
+    store(frames.u[0] + i, x * size)
+    store(frames.u[1] + i, y * size)
+    return gamma
+
+
 cdef void blast_cells(const Blast* blast, Candidates* now, Frames* frames, int n) noexcept nogil:
-    """A uniform point of the ellipse, and the flow there, which is normal to its shell."""
-    cdef vec area, x, y, length, rho, gamma
+    """A uniform point of the ellipse, and the flow there."""
+    cdef vec x, y
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):
         i = k * LANES
-        area = open_unit(uload(now.words[0] + i))
         unit_circle(uload(now.words[1] + i), &x, &y)
-        store(now.x + i, blast.radius_x * sqrt(area) * x)
-        store(now.y + i, blast.radius_y * sqrt(area) * y)
-        x, y = x * blast.radius_y, y * blast.radius_x
-        length = splat(1.0) / sqrt(x * x + y * y)
-        store(frames.u[0] + i, x * length)
-        store(frames.u[1] + i, y * length)
-        store(now.chance + i, 0.5 * blast.power * log(area))
+        set_point(blast, open_unit(uload(now.words[0] + i)), x, y, now, frames, i)
     for k in range(vectors(n)):
         i = k * LANES
-        x = load(frames.u[0] + i)
-        y = load(frames.u[1] + i)
-        rho = blast.rho * (1.0 + expm1(load(now.chance + i))) * (1.0 + blast.rho2 * (x * x - y * y))
-        length = hyperbolic(rho, &gamma)
-        store(frames.u[0] + i, x * length)
-        store(frames.u[1] + i, y * length)
-        store(now.chance + i, gamma * (1.0 / blast.gamma_max))
+        store(now.chance + i, set_blast_flow(blast, False, frames, i) * (1.0 / blast.gamma_max))
 
 
 cdef void patch_cells(
     const Blast* blast, bint is_velocity, Candidates* now, Frames* frames, int n
 ) noexcept nogil:
     """The same for points of patches, which come as area, slope and bound in x, y and chance."""
-    cdef vec one = splat(1.0)
-    cdef vec area, slope, share, x, y, length, flow, gamma
+    cdef vec slope, share, x, y
     cdef uvec mirrors
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):
         i = k * LANES
-        area = load(now.x + i)
         slope = load(now.y + i)
         mirrors = uload(now.words[1] + i)
-        share = one / (1.0 + slope * slope)  # of the angle, for each step in the slope
+        share = splat(1.0) / (1.0 + slope * slope)  # of the angle, for each step in the slope
         x = from_bits(bits((1.0 - slope) * (1.0 + slope) * share) ^ (mirrors << 63))
         y = from_bits(bits(2.0 * slope * share) ^ (mirrors >> 1 << 63))
-        store(now.x + i, blast.radius_x * sqrt(area) * x)
-        store(now.y + i, blast.radius_y * sqrt(area) * y)
-        x, y = x * blast.radius_y, y * blast.radius_x
-        length = one / sqrt(x * x + y * y)
-        store(frames.u[0] + i, x * length)
-        store(frames.u[1] + i, y * length)
+        set_point(blast, load(now.x + i), x, y, now, frames, i)
         store(now.chance + i, share / load(now.chance + i))
-        store(frames.s0 + i, 0.5 * blast.power * log(area))
     for k in range(vectors(n)):
         i = k * LANES
-        x = load(frames.u[0] + i)
-        y = load(frames.u[1] + i)
-        flow = blast.rho * (1.0 + expm1(load(frames.s0 + i))) * (1.0 + blast.rho2 * (x * x - y * y))
-        if is_velocity:
-            gamma = one / sqrt((1.0 - flow) * (1.0 + flow))
-            length = gamma * flow
-        else:
-            length = hyperbolic(flow, &gamma)
-        store(frames.u[0] + i, x * length)
-        store(frames.u[1] + i, y * length)
-        store(now.chance + i, load(now.chance + i) * gamma)
+        store(now.chance + i, load(now.chance + i) * set_blast_flow(blast, is_velocity, frames, i))
 
 
 cdef void weigh_fluxes(

@@ -7,10 +7,10 @@ from ..hadrons.batch cimport (
     CELL_WORD, MORE, SPECIES_WORD, TICKET, WORDS, Batch, Candidates, Choices,
 )
 from ..hadrons.records cimport BLAST_WAVE, BOOST_INVARIANT, CARTESIAN, Cell, Hadron, Species
+from ..random.choice cimport index_in, slot_of
 from ..simd.vector cimport (
-    LANES, Aligned, bits, less, load, load_pairs, mul32, nearest, open_unit,
-    pair_address, prefetch, select, splat, sqrt, store, store_rows, to_index, uload, ustore, usplat,
-    uvec, vec, vectors,
+    LANES, Aligned, bits, load, load_pairs, mul32, open_unit, pair_address, prefetch, splat, sqrt,
+    store, store_rows, uload, ustore, usplat, uvec, vec, vectors,
 )
 from ..structs cimport ROOM
 
@@ -56,18 +56,16 @@ cdef inline Py_ssize_t offset(const void* field, const void* record) noexcept no
 cdef inline void find_slots(
     const double* table, uvec row, int64_t n, uvec word, Slots* slots, Py_ssize_t i
 ) noexcept nogil:
-    """The first half of `choose` in alias.pxd. `row` is the index of each lane's first slot."""
-    cdef vec x = open_unit(word) * <double>n
-    cdef vec slot = nearest(x) - select(less(x, nearest(x)), splat(1.0), splat(0.0))
-    ustore(slots.index + i, to_index(slot))
-    ustore(slots.at + i, pair_address(table, row + to_index(slot)))
-    store(slots.rest + i, x - slot)
+    """`row` is the index of each lane's first slot in the table."""
+    cdef vec rest
+    cdef uvec slot = slot_of(n, word, &rest)
+    ustore(slots.index + i, slot)
+    ustore(slots.at + i, pair_address(table, row + slot))
+    store(slots.rest + i, rest)
 
 
 cdef inline uvec chosen(const Slots* slots, Py_ssize_t i) noexcept nogil:
-    cdef vec share, other
-    load_pairs(slots.at + i, 0, &share, &other)
-    return bits(select(less(load(slots.rest + i), share), load(slots.index + i), other))
+    return index_in(slots.at + i, uload(slots.index + i), load(slots.rest + i))
 
 
 cdef inline uvec address(const void* records, uint64_t size, uvec index) noexcept nogil:

@@ -17,7 +17,7 @@ from ..random.stream cimport outside_words, stream_words, unwrap
 from ..random.tickets cimport ticket_cipher
 from ..status cimport OK
 from ..structs cimport Key
-from .requests cimport AT_REST, FROM_U, FROM_VELOCITY, SIZES, Column, Request, check, draw
+from .requests cimport AT_REST, FROM_U, FROM_VELOCITY, SIZES, Column, Request, at_hand, check, draw
 
 
 cdef enum:
@@ -138,10 +138,10 @@ cdef class Call:
         if result is not None:
             out = <double*>self.hold(result).buf
         if n <= BRIEF:
-            draw(&self.request, ticket_cipher(&key), position, tickets, out, n, trials)
+            draw(&self.request, ticket_cipher(&key), position, at_hand(tickets), out, n, trials)
         else:
             with nogil:
-                draw(&self.request, ticket_cipher(&key), position, tickets, out, n, trials)
+                draw(&self.request, ticket_cipher(&key), position, at_hand(tickets), out, n, trials)
         return single if result is None else result
 
 

@@ -27,8 +27,18 @@ cdef struct Request:
     Column frame[7]  # the flow, then the surface element
 
 
+cdef struct Tickets:  # at hand, or else fetched once a batch has passed its check
+    const uint64_t* words
+    void (*fetch)(void* source, uint64_t* words, int n) noexcept nogil
+    void* source
+
+
+cdef inline Tickets at_hand(const uint64_t* words) noexcept nogil:
+    return Tickets(words, NULL, NULL)
+
+
 cdef Fault check(const Request* request, Py_ssize_t n) noexcept nogil
 cdef Fault draw(
-    const Request* request, uint64_t cipher, uint64_t position, const uint64_t* tickets,
-    double* out, Py_ssize_t n, int64_t* trials,
+    const Request* request, uint64_t cipher, uint64_t position, Tickets tickets, double* out,
+    Py_ssize_t n, int64_t* trials,
 ) noexcept nogil

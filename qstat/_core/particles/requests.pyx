@@ -266,8 +266,8 @@ cdef void write_batch(
 
 
 cdef Fault draw(
-    const Request* request, uint64_t cipher, uint64_t position, const uint64_t* tickets,
-    double* out, Py_ssize_t n, int64_t* trials,
+    const Request* request, uint64_t cipher, uint64_t position, Tickets tickets, double* out,
+    Py_ssize_t n, int64_t* trials,
 ) noexcept nogil:
     """Redeem n tickets, the first from `position` of its stream, and add up the trials."""
     cdef Batch batch
@@ -282,11 +282,14 @@ cdef Fault draw(
         fault = read_batch(request, start, True, resize(&batch, size), &batch)
         if fault.status != OK:
             break
-        batch.tickets = tickets + start
-        if size != padded(size):
-            memcpy(batch.spare_tickets, batch.tickets, size * sizeof(uint64_t))
-            repeat(0.0, <double*>batch.spare_tickets, size, size)
-            batch.tickets = batch.spare_tickets
+        batch.tickets = batch.spare_tickets
+        if tickets.fetch:
+            tickets.fetch(tickets.source, batch.spare_tickets, size)
+        elif size == padded(size):
+            batch.tickets = tickets.words + start
+        else:
+            memcpy(batch.spare_tickets, tickets.words + start, size * sizeof(uint64_t))
+        repeat(0.0, <double*>batch.spare_tickets, size, size)
         trials[0] += draw_sizes(request, cipher, position + start, &batch)
         write_batch(request, cipher, &batch, out + start * (1 if request.shape == SIZES else 4))
         start += size
@@ -336,7 +339,7 @@ def draw_columns(
     cdef int64_t trials = 0
     with nogil:
         fault = draw(
-            &request, ticket_cipher(&stream), position, &tickets[0], &out[0], tickets.shape[0],
-            &trials,
+            &request, ticket_cipher(&stream), position, at_hand(&tickets[0]), &out[0],
+            tickets.shape[0], &trials,
         )
     return fault.status, fault.index, trials

@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
-from ..simd.vector cimport open_unit
+from ..simd.vector cimport vec
+from .choice cimport index_in, slot_of
 
 
 cdef struct Alias:
@@ -13,11 +14,8 @@ cdef void build_aliases(
 ) noexcept nogil
 
 
-cdef inline int64_t slot_of(int64_t n, uint64_t word) noexcept nogil:
-    return <int64_t>(open_unit(word) * n)
-
-
 cdef inline int64_t choose(const Alias* table, int64_t n, uint64_t word) noexcept nogil:
-    cdef int64_t slot = slot_of(n, word)
-    cdef int64_t aliased = open_unit(word) * n - slot >= table[slot].share
-    return slot + aliased * (table[slot].other - slot)  # a branch here could not be predicted
+    """An index by its weight."""
+    cdef vec rest
+    cdef uint64_t slot = slot_of(n, word, &rest), at = <uint64_t>(table + slot)
+    return index_in(&at, slot, rest)

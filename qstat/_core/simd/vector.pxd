@@ -30,6 +30,7 @@ cdef extern from "simd/vector.h" nogil:
     vec from_bits "qs_from_bits"(uvec v)
 
     vec sqrt "qs_sqrt"(vec x)
+    vec floor "qs_floor"(vec x)
     vec absolute "qs_abs"(vec x)
     vec minimum "qs_min"(vec a, vec b)
     vec maximum "qs_max"(vec a, vec b)
@@ -41,6 +42,7 @@ cdef extern from "simd/vector.h" nogil:
     mask at_most "qs_at_most"(vec a, vec b)
     mask equal "qs_equal"(vec a, vec b)
     vec select "qs_select"(mask condition, vec yes, vec no)
+    uvec uselect "qs_uselect"(mask condition, uvec yes, uvec no)
     unsigned int lanes "qs_lanes"(mask condition)
     unsigned int first_lanes "qs_first_lanes"(int remaining)
     int count "qs_count"(unsigned int chosen)

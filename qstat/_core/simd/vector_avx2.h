@@ -10,6 +10,7 @@ QS_INLINE qs_uvec qs_usplat(uint64_t x) { return (qs_uvec)_mm256_set1_epi64x((lo
 QS_INLINE qs_uvec qs_count_from(uint64_t first) { return (qs_uvec){0, 1, 2, 3} + first; }
 
 QS_INLINE qs_vec qs_sqrt(qs_vec x) { return _mm256_sqrt_pd(x); }
+QS_INLINE qs_vec qs_floor(qs_vec x) { return _mm256_floor_pd(x); }
 QS_INLINE qs_vec qs_min(qs_vec a, qs_vec b) { return _mm256_min_pd(a, b); }
 QS_INLINE qs_vec qs_max(qs_vec a, qs_vec b) { return _mm256_max_pd(a, b); }
 QS_INLINE qs_vec qs_rough_mad(qs_vec a, qs_vec b, qs_vec c) { return _mm256_fmadd_pd(a, b, c); }
@@ -26,6 +27,9 @@ QS_INLINE qs_mask qs_at_most(qs_vec a, qs_vec b) { return (qs_mask)_mm256_cmp_pd
 QS_INLINE qs_mask qs_equal(qs_vec a, qs_vec b) { return (qs_mask)_mm256_cmp_pd(a, b, _CMP_EQ_OQ); }
 QS_INLINE qs_vec qs_select(qs_mask m, qs_vec yes, qs_vec no) {
     return _mm256_blendv_pd(no, yes, (__m256d)m);
+}
+QS_INLINE qs_uvec qs_uselect(qs_mask m, qs_uvec yes, qs_uvec no) {
+    return (qs_uvec)qs_select(m, (qs_vec)yes, (qs_vec)no);
 }
 QS_INLINE unsigned qs_lanes(qs_mask m) { return (unsigned)_mm256_movemask_pd((__m256d)m); }
 QS_INLINE int qs_count(unsigned lanes) { return __builtin_popcount(lanes); }

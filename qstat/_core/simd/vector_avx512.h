@@ -12,6 +12,7 @@ QS_INLINE qs_uvec qs_count_from(uint64_t first) {
 }
 
 QS_INLINE qs_vec qs_sqrt(qs_vec x) { return _mm512_sqrt_pd(x); }
+QS_INLINE qs_vec qs_floor(qs_vec x) { return _mm512_floor_pd(x); }
 QS_INLINE qs_vec qs_min(qs_vec a, qs_vec b) { return _mm512_min_pd(a, b); }
 QS_INLINE qs_vec qs_max(qs_vec a, qs_vec b) { return _mm512_max_pd(a, b); }
 QS_INLINE qs_vec qs_rough_mad(qs_vec a, qs_vec b, qs_vec c) { return _mm512_fmadd_pd(a, b, c); }
@@ -28,6 +29,9 @@ QS_INLINE qs_mask qs_at_most(qs_vec a, qs_vec b) { return _mm512_cmp_pd_mask(a, 
 QS_INLINE qs_mask qs_equal(qs_vec a, qs_vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ); }
 QS_INLINE qs_vec qs_select(qs_mask m, qs_vec yes, qs_vec no) {
     return _mm512_mask_blend_pd(m, no, yes);
+}
+QS_INLINE qs_uvec qs_uselect(qs_mask m, qs_uvec yes, qs_uvec no) {
+    return (qs_uvec)qs_select(m, (qs_vec)yes, (qs_vec)no);
 }
 QS_INLINE unsigned qs_lanes(qs_mask m) { return m; }
 QS_INLINE int qs_count(unsigned lanes) { return __builtin_popcount(lanes); }

@@ -9,6 +9,8 @@ QS_INLINE qs_uvec qs_usplat(uint64_t x) { return x; }
 QS_INLINE qs_uvec qs_count_from(uint64_t first) { return first; }
 
 QS_INLINE qs_vec qs_sqrt(qs_vec x) { return sqrt(x); }
+/* The whole part of 0 <= x < 2^63. */
+QS_INLINE qs_vec qs_floor(qs_vec x) { return (double)(int64_t)x; }
 /* Both give b when either argument is NaN. */
 QS_INLINE qs_vec qs_min(qs_vec a, qs_vec b) { return a < b ? a : b; }
 QS_INLINE qs_vec qs_max(qs_vec a, qs_vec b) { return a > b ? a : b; }
@@ -22,6 +24,10 @@ QS_INLINE qs_mask qs_less(qs_vec a, qs_vec b) { return a < b; }
 QS_INLINE qs_mask qs_at_most(qs_vec a, qs_vec b) { return a <= b; }
 QS_INLINE qs_mask qs_equal(qs_vec a, qs_vec b) { return a == b; }
 QS_INLINE qs_vec qs_select(qs_mask m, qs_vec yes, qs_vec no) { return m ? yes : no; }
+/* The same for words, and without a branch. */
+QS_INLINE qs_uvec qs_uselect(qs_mask m, qs_uvec yes, qs_uvec no) {
+    return no ^ ((yes ^ no) & -(uint64_t)m);
+}
 QS_INLINE unsigned qs_lanes(qs_mask m) { return (unsigned)m; }
 QS_INLINE int qs_count(unsigned lanes) { return (int)lanes; }
 
