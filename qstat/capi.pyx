@@ -8,10 +8,10 @@ from libc.string cimport memcpy
 from qstat._core.laws cimport one_law
 from qstat._core.laws.density cimport Laws, scaled_laws, spread
 from qstat._core.laws.domain cimport gas_status, plainly_inside
-from qstat._core.laws.grid cimport Nodes, default_cells, default_nodes
-from qstat._core.laws.squeeze cimport Strip, locate, under_squeeze
-from qstat._core.laws.strips cimport build_strips
-from qstat._core.laws.trial cimport Envelopes
+from qstat._core.laws.rejection.grid cimport Nodes, default_cells, default_nodes
+from qstat._core.laws.rejection.squeeze cimport Strip, locate, under_squeeze
+from qstat._core.laws.rejection.strips cimport build_strips
+from qstat._core.laws.rejection.trial cimport Envelopes
 from qstat._core.particles cimport requests
 from qstat._core.particles.frames cimport Direction, Frame, direction_of, is_plain
 from qstat._core.particles.requests cimport AT_REST, FROM_U, Column, Request, Tickets

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat._core import status as codes
-from qstat._core.laws import filling
+from qstat._core.laws import number_density as filling
 from qstat._parameters import NO_MU, as_q, describe_gas_fault, one_mu
 from qstat._support.arguments import as_flag
 from qstat._support.arrays import as_reals, as_scalar, common_shape, element_at, float_pieces

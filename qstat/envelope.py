@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qstat._core.laws.paper import FIELDS, solve_rows, status_of
+from qstat._core.laws.rejection.paper import FIELDS, solve_rows, status_of
 from qstat._parameters import Law
 
 

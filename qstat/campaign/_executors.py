@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from qstat._support.extras import import_extra
-from qstat._support.sharing import share
+from qstat._support.threads.sharing import share
 from qstat.campaign._plan import CampaignError
 from qstat.campaign._work import Task, perform
 

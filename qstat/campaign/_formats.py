@@ -12,9 +12,9 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from qstat._support.array_files import ARRAY_FILES, Layout
 from qstat._support.arrays import COMPONENTS
-from qstat._support.streams import EagerFile
+from qstat._support.files.array_files import ARRAY_FILES, Layout
+from qstat._support.files.streams import EagerFile
 from qstat.campaign._plan import EVENTS, PointPlan
 from qstat.events.collision import Collision
 from qstat.events.formats import event_files

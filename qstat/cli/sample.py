@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from qstat import Sampler, simd_path
-from qstat._support.array_files import Layout, NpyFile
 from qstat._support.arrays import COMPONENTS, Floats
-from qstat._support.csv_files import CSV_BYTES_PER_VALUE, write_csv
 from qstat._support.files import atomic_path, require_space
-from qstat._support.streams import EagerFile
+from qstat._support.files.array_files import Layout, NpyFile
+from qstat._support.files.csv_files import CSV_BYTES_PER_VALUE, write_csv
+from qstat._support.files.streams import EagerFile
 from qstat.cli import _options
 from qstat.cli._progress import progress
 

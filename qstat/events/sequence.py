@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.files import PathLike, atomic_path, require_space
-from qstat._support.streams import EagerFile
-from qstat._support.turns import Turn, run_in_turns
+from qstat._support.files.streams import EagerFile
+from qstat._support.threads.turns import Turn, run_in_turns
 from qstat.events._cells import Cells
 from qstat.events._effects import Effects
 from qstat.events._emission.emitter import emitter_for

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qstat._core.laws.grid import Grid
+from qstat._core.laws.rejection.grid import Grid
 from qstat._parameters import STATISTICS, WEIGHTS, as_q, as_weight
 from qstat._support.arrays import Floats, as_reals
 from qstat._support.files import PathLike

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qstat._core.laws.paper import FIELDS, solve_rows
+from qstat._core.laws.rejection.paper import FIELDS, solve_rows
 from qstat._parameters import STATISTICS, WEIGHTS, Law, as_q, as_weight
 from qstat._support.arrays import Floats
 from qstat._support.files import PathLike

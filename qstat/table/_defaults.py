@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qstat._core.laws.grid import Grid, default_axes, install_default
+from qstat._core.laws.rejection.grid import Grid, default_axes, install_default
 from qstat._parameters import STATISTICS, WEIGHTS
 from qstat._support.files import PathLike, atomic_path
 from qstat._support.shipped import FOLDER

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from qstat._core.laws.paper import FIELDS
+from qstat._core.laws.rejection.paper import FIELDS
 from qstat._support.arrays import Floats
 from qstat._support.files import PathLike, atomic_path
 

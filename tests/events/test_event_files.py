@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sparkx import Oscar
 
 import qstat
-from qstat._support.streams import EagerFile
+from qstat._support.files.streams import EagerFile
 from qstat.events import HadronGas, Surface, generate
 from qstat.events.formats.base import Contents
 from qstat.events.formats.event_files import format_for

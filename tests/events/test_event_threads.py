@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from qstat._support.turns import run_in_turns
+from qstat._support.threads.turns import run_in_turns
 from qstat.events import BlastWave, HadronGas, generate
 from qstat.events._emission.gathering import gather
 from qstat.events._emission.starts import event_starts

@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from qstat._support import unpacking
+from qstat._support.files import unpacking
 from qstat.events import HadronGas, Surface, generate
 from qstat.events._cells import PER_CELL
 from qstat.events.formats.columns import TextColumns

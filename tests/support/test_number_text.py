@@ -10,8 +10,8 @@ from fuzz_text import bits, fuzz, plain_rows
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qstat._support import parsing, printing
-from qstat._support.parsing import parse_line, parse_number, parse_rows
+from qstat._support.text import parsing, printing
+from qstat._support.text.parsing import parse_line, parse_number, parse_rows
 
 DIGITS = st.text("0123456789", min_size=1, max_size=22)
 

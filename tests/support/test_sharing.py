@@ -12,7 +12,7 @@ import pytest
 
 import qstat
 from qstat._support import threads
-from qstat._support.sharing import share
+from qstat._support.threads.sharing import share
 
 CALLS = {
     "sample": lambda sampler, out, **options: sampler.sample(out=out, **options),

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from ..laws.grid cimport default_cells
+from ..laws.rejection.grid cimport default_cells
 from ..structs cimport OWN_LAWS, Gases
 from .batch cimport Batch, Candidates
 from .emission cimport Stage

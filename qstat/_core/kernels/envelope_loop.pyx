@@ -7,7 +7,7 @@ is several short passes, because the processor overlaps short dependency chains 
 from libc.stdint cimport int64_t, uint64_t
 
 from ..laws.density cimport Laws, energy_of, phase_space
-from ..laws.trial cimport (
+from ..laws.rejection.trial cimport (
     Envelopes, Toss, Trial, propose, rejected_lanes, tail_momentum, toss, total_area,
 )
 from ..particles.flux cimport Elements, flux_weight

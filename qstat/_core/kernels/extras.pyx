@@ -4,7 +4,7 @@ from ..laws.bins cimport Bin, bin_envelope, bin_status, lift, plainly_in_reach, 
 from ..laws.cold cimport Scaled, cold_status, scale_gas
 from ..laws.density cimport Laws, scaled_laws
 from ..laws.domain cimport find_fault
-from ..laws.trial cimport Envelopes
+from ..laws.rejection.trial cimport Envelopes
 from ..simd.vector cimport (
     LANES, first_lanes, lanes, less, load, mask, minimum, prefetch, select, splat, store, vec,
     vectors,

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from ..laws.density cimport Laws, density, spread
-from ..laws.squeeze cimport Strip, aim, locate, read_strip, under_squeeze
+from ..laws.rejection.squeeze cimport Strip, aim, locate, read_strip, under_squeeze
 from ..random.blocks cimport block_rows
 from ..random.tickets cimport FOR_STRIPS, expand, ticket_cipher
 from ..simd.vector cimport (

@@ -11,7 +11,7 @@ from .density cimport (
     rarity,
 )
 from .domain cimport require
-from .trial cimport Envelopes
+from .rejection.trial cimport Envelopes
 
 
 cdef struct Bin:

@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from ..random.stream cimport bitgen_t
 from ..structs cimport Envelope, Key, Law, Strips, Trials
-from .grid cimport Nodes
+from .rejection.grid cimport Nodes
 
 
 cdef enum:  # the extent of a law

@@ -1,4 +1,4 @@
-from qstat._core.laws.grid import Grid
+from qstat._core.laws.rejection.grid import Grid
 
 class PreparedLaw:
     from_table: bool

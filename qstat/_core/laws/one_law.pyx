@@ -11,10 +11,10 @@ from ..simd.vector cimport Aligned
 from ..structs cimport BATCH, BLOCK, ONE_LAW, STRIP_BATCH, WIDEST
 from .bins cimport lift
 from .density cimport Laws, spread
-from .grid cimport Grid, table_envelope
+from .rejection.grid cimport Grid, table_envelope
 from .law cimport make_law
-from .roots cimport find_mode, fresh_envelope
-from .strips cimport build_bin_strips, build_strips
+from .rejection.roots cimport find_mode, fresh_envelope
+from .rejection.strips cimport build_bin_strips, build_strips
 
 
 cdef struct Scratch:

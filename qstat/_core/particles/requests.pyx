@@ -2,7 +2,7 @@
 
 from libc.string cimport memcpy
 
-from ..laws.grid cimport default_cells
+from ..laws.rejection.grid cimport default_cells
 from ..laws.one_law cimport BOUNDED, STILL, WHOLE, PreparedLaw, batch_size, redeem, spread_law
 from ..random.tickets cimport ticket_cipher
 from ..simd.dispatch cimport kernels_for

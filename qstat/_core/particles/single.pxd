@@ -2,9 +2,9 @@
 
 from libc.stdint cimport uint64_t
 
-from ..laws.cells cimport cell_address, cell_envelopes
+from ..laws.rejection.cells cimport cell_address, cell_envelopes
 from ..laws.density cimport Laws, energy_of, phase_space
-from ..laws.trial cimport (
+from ..laws.rejection.trial cimport (
     Envelopes, Toss, Trial, propose, rejected_lanes, tail_momentum, toss, total_area,
 )
 from ..simd.vector cimport log, vec

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.turns import Turn, run_in_turns
+from qstat._support.threads.turns import Turn, run_in_turns
 
 _Part = TypeVar("_Part")
 

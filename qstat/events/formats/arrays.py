@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.array_files import ArrayFile, Layout
+from qstat._support.files.array_files import ArrayFile, Layout
 from qstat.events.formats.base import Contents, EventFormat, Piece, Prepare
 
 _COUNT = np.dtype([("event", "<i4"), ("hadrons", "<i4")])

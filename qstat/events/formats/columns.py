@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
-from qstat._support.parsing import parse_line, parse_number, parse_rows
 from qstat._support.text import marked_encoding
+from qstat._support.text.parsing import parse_line, parse_number, parse_rows
 
 #: Rows at a time: few enough for the cache, and no multiple of a page apart.
 BLOCK = 8000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator
 
-from qstat._support.parsing import parse_number
+from qstat._support.text.parsing import parse_number
 from qstat._support.units import parse_energy
 
 _BETWEEN_STATEMENTS = re.compile(r"[,;] *(?=[^\W\d])")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from qstat._support.arguments import as_choice
-from qstat._support.array_files import ARRAY_FILES
 from qstat._support.files import PathLike
+from qstat._support.files.array_files import ARRAY_FILES
 from qstat.events.formats.arrays import Arrays
 from qstat.events.formats.base import EventFormat
 from qstat.events.formats.hepmc import Hepmc

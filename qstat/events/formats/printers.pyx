@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, strlen
 
-from qstat._support.printing cimport (
+from qstat._support.text.printing cimport (
     LONGEST_DOUBLE, LONGEST_INTEGER, SPOILED, print_doubles, print_integer,
 )
 

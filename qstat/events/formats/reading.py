@@ -14,7 +14,7 @@ import numpy as np
 from qstat._support.arguments import as_choice, as_flag, as_real, brief
 from qstat._support.arrays import Floats
 from qstat._support.files import PathLike
-from qstat._support.unpacking import unpacked
+from qstat._support.files.unpacking import unpacked
 from qstat.events._cells import (
     BULK_ROW,
     PER_CELL,

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from qstat._core.hadrons.records import HADRON
 from qstat._support.arrays import Floats
-from qstat._support.parsing import parse_rows
-from qstat._support.streams import GzipStream, PlainStream
+from qstat._support.files.streams import GzipStream, PlainStream
+from qstat._support.text.parsing import parse_rows
 from qstat.events.formats.base import Contents, EventFormat, Piece, Prepare
 from qstat.events.formats.printers import Printer
 

@@ -2,12 +2,12 @@
 
 from libc.stdint cimport uint64_t
 
-from ..random.tickets cimport FOR_ENVELOPE, expand
-from ..simd.vector cimport (
+from ...random.tickets cimport FOR_ENVELOPE, expand
+from ...simd.vector cimport (
     LANES, absolute, first_lanes, lanes, less, mask, maximum, minimum, open_unit, rough_exp,
     rough_mad, select, splat, swap_bytes, uvec, vec,
 )
-from .density cimport Laws, kinetic_of, rarity
+from ..density cimport Laws, kinetic_of, rarity
 
 
 cdef struct Envelopes:  # an Envelope in every lane

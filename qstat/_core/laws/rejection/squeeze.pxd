@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from ..simd.vector cimport (
+from ...simd.vector cimport (
     LANES, bits, from_bits, less, load_pairs, mask, mul32, pair_address, splat, unit_of, ustore,
     usplat, uvec, vec,
 )

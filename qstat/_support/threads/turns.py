@@ -8,7 +8,7 @@ from functools import partial
 from threading import Lock
 from typing import TypeAlias, TypeVar
 
-from qstat._support.sharing import share
+from qstat._support.threads.sharing import share
 
 Turn: TypeAlias = AbstractContextManager[None]
 _Item = TypeVar("_Item")

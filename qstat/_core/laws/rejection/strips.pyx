@@ -7,11 +7,11 @@ the hat and the squeeze. The last strip on the right is an exponential tail of t
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from ..simd.vector cimport bits, from_bits, maximum, minimum
-from ..structs cimport MAX_STRIPS
-from .bins cimport kinetic_at
-from .density cimport Laws, decay_at, headroom, momentum_of, spread
-from .law cimport density_at
+from ...simd.vector cimport bits, from_bits, maximum, minimum
+from ...structs cimport MAX_STRIPS
+from ..bins cimport kinetic_at
+from ..density cimport Laws, decay_at, headroom, momentum_of, spread
+from ..law cimport density_at
 from .roots cimport Solution, solve
 
 

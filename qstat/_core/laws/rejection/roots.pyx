@@ -6,9 +6,9 @@ root; docs/algorithm.md has the proofs.
 
 from libc.math cimport INFINITY, fabs, sqrt
 
-from ..simd.vector cimport expm1, log, maximum, minimum
-from .density cimport Laws, decay_at, headroom, momentum_of, past_mode, spread
-from .law cimport density_at
+from ...simd.vector cimport expm1, log, maximum, minimum
+from ..density cimport Laws, decay_at, headroom, momentum_of, past_mode, spread
+from ..law cimport density_at
 
 
 # An equation in the kinetic energy k, with one parameter.

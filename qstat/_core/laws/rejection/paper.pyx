@@ -2,11 +2,11 @@
 
 from libc.math cimport exp
 
-from ..simd.vector cimport log
-from ..structs cimport Law
-from .domain cimport gas_status
-from .law cimport dropped_exponent, make_law
-from .quadrature cimport total_integral
+from ...simd.vector cimport log
+from ...structs cimport Law
+from ..domain cimport gas_status
+from ..law cimport dropped_exponent, make_law
+from ..quadrature cimport total_integral
 from .roots cimport Solution, solve
 
 FIELDS = (

@@ -2,14 +2,14 @@
 
 from libc.stdint cimport uint64_t
 
-from ..simd.vector cimport (
+from ...simd.vector cimport (
     lanes, less, load_pairs, mask, maximum, minimum, nearest, pair_address, select, splat, sqrt,
     to_index, uvec, vec,
 )
-from ..structs cimport (
+from ...structs cimport (
     BOSE_COLUMNS, COLUMNS, DILUTE_COLUMNS, EDGE_STEPS, LAST_EDGE, PIVOT, ROWS, Envelope,
 )
-from .density cimport Laws, headroom, momentum_of, phase_space
+from ..density cimport Laws, headroom, momentum_of, phase_space
 from .trial cimport Envelopes
 
 

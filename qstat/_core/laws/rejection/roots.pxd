@@ -1,4 +1,4 @@
-from ..structs cimport Envelope, Law
+from ...structs cimport Envelope, Law
 
 
 cdef struct Solution:

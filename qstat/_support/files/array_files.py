@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from qstat._support.extras import import_extra
-from qstat._support.shield import ShieldedFile
+from qstat._support.files.shield import ShieldedFile
 
 _ROWS = 1 << 18  # read at a time
 

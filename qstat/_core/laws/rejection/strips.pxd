@@ -1,4 +1,4 @@
-from ..structs cimport Law, Strips
+from ...structs cimport Law, Strips
 
 
 cdef void build_strips(const Law* law, Strips* strips) noexcept nogil

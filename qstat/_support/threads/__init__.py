@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qstat._support.arguments import as_integer
-from qstat._support.sharing import share
+from qstat._support.threads.sharing import share
 
 MAX_THREADS = 1024
 

@@ -7,7 +7,7 @@ the octave, and the top of the mantissa one of its equal parts.
 from libc.math cimport NAN
 from libc.stdint cimport uint64_t
 
-from ..simd.vector cimport bits, from_bits, minimum
+from qstat._core.simd.vector cimport bits, from_bits, minimum
 
 
 cpdef enum:

@@ -8,8 +8,8 @@ from typing import BinaryIO
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat._support.printing import print_rows, room_for_rows
-from qstat._support.turns import Turn, run_in_turns
+from qstat._support.text.printing import print_rows, room_for_rows
+from qstat._support.threads.turns import Turn, run_in_turns
 
 CSV_BYTES_PER_VALUE = 20
 _VALUES = 1 << 14  # at a time; their text is still in cache when it is written

@@ -1,0 +1,1 @@
+"""The two rejection methods: the paper's envelope with its tables, and strips."""
