@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.events import made_up_surface
 from benchmarks.timing import in_u, row, seconds
 from qstat.events import HadronGas, Surface, generate, yields
-from qstat.events._effects.medium import medium_for
+from qstat.events.effects.viscosity.medium import medium_for
 
 ZERO = {"B": 0, "Q": 0, "S": 0}
 

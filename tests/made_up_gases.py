@@ -3,7 +3,7 @@
 import numpy as np
 
 from qstat.events import HadronGas, Surface
-from qstat.events.particle_table import Channel, ParticleTable, State
+from qstat.events.gas.particle_table import Channel, ParticleTable, State
 
 #: In the format of iSS.
 TABLE = """\

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import roots_legendre
 
-from qstat.events.gas import table_of
+from qstat.events.gas.hadron_gas import table_of
 
 HBARC = 0.1973269804
 T = 0.155

@@ -13,9 +13,9 @@ from qstat.campaign._gases import gas_of, switches_of
 from qstat.campaign._laws import draw_function
 from qstat.campaign._plan import EVENTS, Locate, PointPlan, files_of
 from qstat.events import BlastWave, Events, Surface, generate
-from qstat.events.formats.reading import Reading, read_files
-from qstat.events.sequence import in_pieces
-from qstat.events.surface import surface_of
+from qstat.events.output.sequence import in_pieces
+from qstat.events.sources.files.reading import Reading, read_files
+from qstat.events.sources.surface import surface_of
 
 BLAST_WAVE_KEYS = ("T", "radius", "tau", "rho", "eta_max", "n", "a", "rho2", "mu_B", "mu_S", "mu_Q")
 LATER_WAVE_KEYS = ("y_max", "T_chem", "beta")  # among a point's parameters only if they are given

@@ -16,10 +16,10 @@ from qstat._support.arrays import COMPONENTS
 from qstat._support.files.array_files import ARRAY_FILES, Layout
 from qstat._support.files.streams import EagerFile
 from qstat.campaign._plan import EVENTS, PointPlan
-from qstat.events.collision import Collision
-from qstat.events.formats import event_files
-from qstat.events.formats.arrays import Arrays
-from qstat.events.formats.base import Contents, EventFormat, Piece
+from qstat.events.output import files as event_files
+from qstat.events.output.collision import Collision
+from qstat.events.output.files.arrays import Arrays
+from qstat.events.output.files.base import Contents, EventFormat, Piece
 
 Pieces = Iterable[NDArray[Any]]
 

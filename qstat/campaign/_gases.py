@@ -15,9 +15,9 @@ from qstat._support.arguments import as_choice, as_flag
 from qstat.campaign._plan import CampaignError, Locate, Register, files_of
 from qstat.campaign._toml import as_text, required
 from qstat.events import HadronGas
-from qstat.events._effects import Effects, effects_of
-from qstat.events._species.options import GAS_FORMATS, STANDARD, narrowed
-from qstat.events.gas import medium_of, table_files, table_of
+from qstat.events.effects import Effects, effects_of
+from qstat.events.gas.hadron_gas import medium_of, table_files, table_of
+from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
 
 IDEAL = "ideal"
 LISTS = ("particles", "without", "stable")  # each is one value, and not a scan

@@ -14,14 +14,14 @@ from qstat.campaign._plan import Locate, Register
 from qstat.campaign._toml import as_energy, required
 from qstat.campaign._versions import LATER_READER, needs_later_reader
 from qstat.events import BlastWave, Surface
-from qstat.events._cells.assembly import COORDINATES
-from qstat.events._cells.bad import BAD_CELLS
-from qstat.events._emission.stages import MAX_CANDIDATES, bounding_volume
-from qstat.events.formats.reading import IDEAL_BY_DEFAULT, name_files
-from qstat.events.formats.surfaces import FORMATS
+from qstat.events.emission.setup import MAX_CANDIDATES, bounding_volume
 from qstat.events.generator import cells_of
-from qstat.events.sequence import candidates_per_event
-from qstat.events.surface import surface_of
+from qstat.events.output.sequence import candidates_per_event
+from qstat.events.sources.assembly import COORDINATES
+from qstat.events.sources.bad_cells import BAD_CELLS
+from qstat.events.sources.files.formats import FORMATS
+from qstat.events.sources.files.reading import IDEAL_BY_DEFAULT, name_files
+from qstat.events.sources.surface import surface_of
 
 _ENERGIES = ("T", "mu_B", "mu_S", "mu_Q")
 _WAVE = (*_draws.BLAST_WAVE_KEYS, *_draws.LATER_WAVE_KEYS)

@@ -13,10 +13,10 @@ from qstat.campaign._draws import source_of
 from qstat.campaign._gases import gas_of, switches_of
 from qstat.campaign._plan import Locate, PointPlan
 from qstat.events import HadronGas, yields
-from qstat.events._effects import CHARGES
-from qstat.events._effects.charges import charges_of
-from qstat.events._effects.decays import decays_of
-from qstat.events.gas import table_of
+from qstat.events.effects import CHARGES
+from qstat.events.effects.charges.ensemble import charges_of
+from qstat.events.effects.decays.tables import decays_of
+from qstat.events.gas.hadron_gas import table_of
 
 _ERROR, _VISCOUS_ERROR = 1e-4, 1e-3  # that a mean may have
 _MOST_PARTNERS = 8  # an allowance for the hadrons that exact charges bring along with a rare one

@@ -6,7 +6,7 @@ import argparse
 from dataclasses import fields
 
 from qstat.cli import _options
-from qstat.events.collision import Collision
+from qstat.events.output.collision import Collision
 
 _PAIR = ("PROJECTILE", "TARGET")
 

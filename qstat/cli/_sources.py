@@ -11,12 +11,12 @@ from typing import Any
 from qstat._support.arguments import brief
 from qstat.cli import _options
 from qstat.events import BlastWave, HadronGas, Surface
-from qstat.events._cells.assembly import COORDINATES
-from qstat.events._cells.bad import BAD_CELLS
-from qstat.events._effects import MEAN, VISCOSITIES, Conserve
-from qstat.events._species.options import GAS_FORMATS, STANDARD, narrowed
-from qstat.events.formats.reading import IDEAL_BY_DEFAULT
-from qstat.events.formats.surfaces import FORMATS
+from qstat.events.effects import MEAN, VISCOSITIES, Conserve
+from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
+from qstat.events.sources.assembly import COORDINATES
+from qstat.events.sources.bad_cells import BAD_CELLS
+from qstat.events.sources.files.formats import FORMATS
+from qstat.events.sources.files.reading import IDEAL_BY_DEFAULT
 
 _THERMAL = ("T", "mu_B", "mu_S", "mu_Q")
 _BLAST_WAVE = {

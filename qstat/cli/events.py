@@ -8,11 +8,11 @@ from qstat.cli import _collision, _options, _plots, _sources
 from qstat.cli._progress import progress
 from qstat.cli._tally import Tally
 from qstat.events import generate
-from qstat.events._cells.flow import y_max_of
-from qstat.events.formats.base import Piece
-from qstat.events.formats.event_files import SUFFIXES, format_for
 from qstat.events.generator import cells_of
-from qstat.events.sequence import visit_pieces, write_events
+from qstat.events.output.files import SUFFIXES, format_for
+from qstat.events.output.files.base import Piece
+from qstat.events.output.sequence import visit_pieces, write_events
+from qstat.events.sources.flow import y_max_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

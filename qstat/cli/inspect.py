@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qstat._core.hadrons.stress import rest_shear
 from qstat._support.arrays import Floats
 from qstat._support.units import warn_if_too_hot
 from qstat.cli import _sources
 from qstat.cli._streams import say
-from qstat.events._cells import BULK_ROW, POTENTIALS, Geometry, rest_frame_element
-from qstat.events.formats.reading import NoCells, Reading, read_files
+from qstat.events.effects.viscosity.stress import rest_shear
+from qstat.events.sources.cells import BULK_ROW, POTENTIALS, Geometry, rest_frame_element
+from qstat.events.sources.files.reading import NoCells, Reading, read_files
 
 _STRESSES = ("shear stress", "bulk pressure")  # the first as its norm in the rest frame
 _GEOMETRIES = {

@@ -8,12 +8,12 @@ from qstat._core.random.stream import key_from
 from qstat._parameters import Seed, as_bit_generator
 from qstat._support.arguments import as_integer
 from qstat._support.threads import as_threads
-from qstat.events._cells import Cells
-from qstat.events._effects import Conserve, Effects, effects_of
-from qstat.events.blast_wave import BlastWave
-from qstat.events.gas import HadronGas
-from qstat.events.sequence import Events  # pickles of version 1 look for it here
-from qstat.events.surface import Surface
+from qstat.events.effects import Conserve, Effects, effects_of
+from qstat.events.gas.hadron_gas import HadronGas
+from qstat.events.output.sequence import Events  # pickles of version 1 look for it here
+from qstat.events.sources.blast_wave import BlastWave
+from qstat.events.sources.cells import Cells
+from qstat.events.sources.surface import Surface
 
 MAX_EVENTS = 2**31 - 1  # event files number them with 32 bits
 

@@ -1,7 +1,7 @@
 import os
 
 from qstat._support.files import atomic_path
-from qstat.events.formats.particle_tables.standard import FILE_NAME
+from qstat.events.gas.files.standard import FILE_NAME
 from scripts.hadron_table import derive
 from scripts.hadron_table.listings import Listings
 

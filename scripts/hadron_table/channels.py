@@ -7,9 +7,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from qstat.events._species import codes as pdg_codes
-from qstat.events._species.isospin import charge_shares
-from qstat.events.particle_table import Channel, State
+from qstat.events.gas import codes as pdg_codes
+from qstat.events.gas.isospin import charge_shares
+from qstat.events.gas.particle_table import Channel, State
 from scripts.hadron_table.multiplets import Multiplet
 from scripts.hadron_table.notation import PHOTON, Daughter
 from scripts.hadron_table.ratios import Known, Mode

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import textwrap
 
-from qstat.events.formats.particle_tables.standard import FORMAT, NO_ANTIPARTICLE
-from qstat.events.particle_table import State
+from qstat.events.gas.files.standard import FORMAT, NO_ANTIPARTICLE
+from qstat.events.gas.particle_table import State
 from scripts.hadron_table.listings import Listings, figure
 from scripts.hadron_table.multiplets import anti_name
 from scripts.hadron_table.ratios import Known

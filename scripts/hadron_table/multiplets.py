@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from qstat.events._species.codes import charges_of
-from qstat.events.particle_table import State
+from qstat.events.gas.codes import charges_of
+from qstat.events.gas.particle_table import State
 from scripts.hadron_table.choices import GROUND_STATES, OVERRIDES, STATES, Override
 from scripts.hadron_table.listings import Listings, Particle, Row, figure
 

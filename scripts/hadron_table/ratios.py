@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from qstat.events._species.codes import FINAL
+from qstat.events.gas.codes import FINAL
 from scripts.hadron_table.listings import Listings, figure
 from scripts.hadron_table.multiplets import Multiplet, listings_of
 from scripts.hadron_table.notation import PHOTON, Daughter, daughters_of

@@ -12,7 +12,7 @@ from qstat import campaign
 from qstat.campaign._planner import read_plan
 from qstat.campaign._yield_fit import YieldFit
 from qstat.events import BlastWave, HadronGas, generate
-from qstat.events.sequence import candidates_per_event
+from qstat.events.output.sequence import candidates_per_event
 
 PLAIN = "T = 0.155\nradius = 4\ntau = 5\nrho = 0.9\neta_max = 0.5\n"
 FITTED = 'T = 0.1\nT_chem = "155 MeV"\nradius = 4\ntau = 5\nbeta = 0.8\ny_max = 0.5\n'

@@ -8,7 +8,7 @@ from campaigns import assert_same_numbers, write_plan
 from qstat import campaign
 from qstat.campaign import _draws, _planner, _sources
 from qstat.cli import _progress
-from qstat.events.sequence import candidates_per_event
+from qstat.events.output.sequence import candidates_per_event
 
 SCAN = """
 [[job]]

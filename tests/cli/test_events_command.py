@@ -73,7 +73,7 @@ def test_errors_are_one_line(cli, line, message):
 
 @pytest.mark.parametrize("name", ["e.oscar.gz", "e.npy", "e.h5"])
 def test_threads_change_neither_the_file_nor_the_summary(cli, tmp_path, monkeypatch, name):
-    monkeypatch.setattr("qstat.events.sequence._PIECE", 700)
+    monkeypatch.setattr("qstat.events.output.sequence._PIECE", 700)
     outcomes = [
         (
             cli(f"events {WAVE} -n 30 --seed 1 -o {name} --threads {n}"),

@@ -15,7 +15,7 @@ from oracle import ALPHA, Gas, assert_mean, fit_uniform
 from scipy.integrate import quad
 
 from qstat.events import BlastWave, HadronGas, generate, yields
-from qstat.events._cells.flow import flow_of, in_patches, mean_gamma
+from qstat.events.sources.flow import flow_of, in_patches, mean_gamma
 
 GAS = HadronGas(HADRONS)
 PION = Gas(0.13957039, 0.155, statistics="bose").integral() * np.exp(-0.13957039 / 0.155)
@@ -115,7 +115,7 @@ def test_newer_options_survive_repr_and_pickle(options):
     assert eval(repr(wave)) == wave == pickle.loads(pickle.dumps(wave))
     assert wave != dataclasses.replace(wave, T_chem=None)
     # Version 1 lacks this module, so it refuses the pickle.
-    assert "qstat.events._cells.flow" in [op[1] for op in pickletools.genops(pickle.dumps(wave))]
+    assert "qstat.events.sources.flow" in [op[1] for op in pickletools.genops(pickle.dumps(wave))]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from sparkx import Oscar
 
 from qstat.events import HadronGas, Surface, generate
-from qstat.events.collision import Collision
+from qstat.events.output.collision import Collision
 
 LEAD, GOLD = 1000822080, 1000791970
 

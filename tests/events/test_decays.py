@@ -18,7 +18,7 @@ from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.gas import table_of
+from qstat.events.gas.hadron_gas import table_of
 
 TABLES = Path(__file__).parents[3] / "shared" / "particle-tables"
 needs_tables = pytest.mark.skipif(not TABLES.exists(), reason="other codes' tables are absent")
@@ -303,7 +303,7 @@ class TestSplitting:
         events = self.events(3, stable=[333])
         assert_array_equal(pickle.loads(pickle.dumps(events)).particles, events[:].particles)
         words = [op[1] for op in pickletools.genops(pickle.dumps(events))]
-        assert "qstat.events._effects" in words
+        assert "qstat.events.effects" in words
 
     def test_tables_with_the_same_species_do_not_share_a_set_up(self):
         source = box(1e5)

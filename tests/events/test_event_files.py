@@ -21,9 +21,9 @@ from sparkx import Oscar
 import qstat
 from qstat._support.files.streams import EagerFile
 from qstat.events import HadronGas, Surface, generate
-from qstat.events.formats.base import Contents
-from qstat.events.formats.event_files import format_for
-from qstat.events.formats.printers import HepmcPrinter, OscarPrinter
+from qstat.events.output.files import format_for
+from qstat.events.output.files.base import Contents
+from qstat.events.output.files.printers import HepmcPrinter, OscarPrinter
 
 SUFFIXES = [".oscar", ".oscar.gz", ".hepmc", ".hepmc.gz", ".npy", ".h5", ".root"]
 
@@ -82,7 +82,7 @@ def test_changes_to_the_particles_are_written(tmp_path):
 
 
 def test_writing_takes_bounded_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr("qstat.events.sequence._PIECE", 1000)
+    monkeypatch.setattr("qstat.events.output.sequence._PIECE", 1000)
     events = box(300, 600)
     tracemalloc.start()
     events.write(tmp_path / "out.oscar")
@@ -132,8 +132,8 @@ def test_small_pieces_and_buffers_give_the_same_text_in_one_gzip_member(
 ):
     events = box(100, 30, threads=3)
     events.write(tmp_path / name)
-    monkeypatch.setattr("qstat.events.sequence._PIECE", 300)
-    monkeypatch.setattr("qstat.events.formats.text._MOST_TEXT", 5000)
+    monkeypatch.setattr("qstat.events.output.sequence._PIECE", 300)
+    monkeypatch.setattr("qstat.events.output.files.text._MOST_TEXT", 5000)
     events.write(tmp_path / f"{name}.gz")
     packed, member = (tmp_path / f"{name}.gz").read_bytes(), zlib.decompressobj(31)
     assert member.decompress(packed) == gzip.decompress(packed) == (tmp_path / name).read_bytes()
@@ -168,8 +168,8 @@ def check_arrays(events, path, first=0):
 @pytest.mark.parametrize("suffix", [".npy", ".h5", ".root"])
 @pytest.mark.parametrize("sample", [*SAMPLES, "none"])
 def test_arrays_keep_every_hadron_and_every_empty_event(sample, suffix, tmp_path, monkeypatch):
-    monkeypatch.setattr("qstat.events.sequence._PIECE", 100)
-    monkeypatch.setattr("qstat.events.formats.arrays._SPOOL", 800)
+    monkeypatch.setattr("qstat.events.output.sequence._PIECE", 100)
+    monkeypatch.setattr("qstat.events.output.files.arrays._SPOOL", 800)
     events = SAMPLES.get(sample, lambda: box(1, 0))()
     check_arrays(events, tmp_path / f"out{suffix}", 40 * ("zero" in sample))
 
@@ -211,7 +211,7 @@ def test_text_reads_back_bit_for_bit_wherever_a_block_ends(suffix, tmp_path, mon
     events.write(path)
     contents = Contents(range(7, 32), events.particles.dtype)
     for block in (1, 100, 777, 10**6):
-        monkeypatch.setattr("qstat.events.formats.text._BLOCK", block)
+        monkeypatch.setattr("qstat.events.output.files.text._BLOCK", block)
         with open(path, "rb") as file:
             pieces = list(format_for(path, None, False).read(file, contents))
         assert np.concatenate(pieces).tobytes() == events.particles.tobytes()

@@ -14,15 +14,15 @@ from numpy.testing import assert_array_equal
 
 from qstat._support.threads.turns import run_in_turns
 from qstat.events import BlastWave, HadronGas, generate
-from qstat.events._emission.gathering import gather
-from qstat.events._emission.starts import event_starts
+from qstat.events.output.gathering import gather
+from qstat.events.output.starts import event_starts
 
 WAVE, GAS = BlastWave(0.155, 2, 4, 0.9, 0.5), HadronGas(["pi+", "K-", "p"])
 
 
 @pytest.fixture(autouse=True)
 def small_pieces(monkeypatch):
-    monkeypatch.setattr("qstat.events.sequence._PIECE", 40)
+    monkeypatch.setattr("qstat.events.output.sequence._PIECE", 40)
 
 
 def events(threads, n=500):

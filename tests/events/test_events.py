@@ -14,7 +14,7 @@ from oracle import ALPHA, Gas, assert_mean, fit_uniform
 
 import qstat
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.sequence import candidates_per_event
+from qstat.events.output.sequence import candidates_per_event
 
 OSU = Path(__file__).parents[3] / "shared" / "surfaces" / "osu-hydro.dat"
 WAVE = {"T": 0.155, "radius": 8.0, "tau": 10.0, "rho": 0.9, "eta_max": 0.5}
@@ -95,7 +95,7 @@ def test_surface_with_space_like_cells(dimensions, own_laws):
 
 def test_loose_bounds_change_nothing(monkeypatch):
     """With one group for very different cells, most candidates are thinned away."""
-    monkeypatch.setattr("qstat.events._emission.groups._MAX_GROUPS", 1)
+    monkeypatch.setattr("qstat.events.emission.groups._MAX_GROUPS", 1)
     cells = random_cells(10, 4)
     cells["mu_B"][0], cells["mu_Q"][1] = 1.2, 0.1  # degenerate protons, and dense pions
     events = generate(Surface(**cells), GAS, 400_000, rng=3)

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from table_oracle import assert_sound, channels, density, final_densities
 
 from qstat.events import BlastWave, HadronGas, generate
-from qstat.events._species.isospin import charge_shares
-from qstat.events.formats.particle_tables import standard
-from qstat.events.gas import table_of
-from qstat.events.particle_table import ParticleTable
+from qstat.events.gas.files import standard
+from qstat.events.gas.hadron_gas import table_of
+from qstat.events.gas.isospin import charge_shares
+from qstat.events.gas.particle_table import ParticleTable
 
 ROOT = Path(__file__).parents[2]
 GAS = HadronGas.standard()

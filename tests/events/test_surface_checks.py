@@ -14,9 +14,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracle import ALPHA, assert_mean, fit_uniform
 
 from qstat.events import HadronGas, Surface, generate, yields
-from qstat.events._cells import SHEAR_ROWS
-from qstat.events.formats.reading import read_files
-from qstat.events.formats.surfaces import FORMATS
+from qstat.events.sources.cells import SHEAR_ROWS
+from qstat.events.sources.files.formats import FORMATS
+from qstat.events.sources.files.reading import read_files
 
 REAL = Path(__file__).parents[3] / "shared" / "surfaces"
 real = pytest.mark.skipif(not REAL.exists(), reason="the real surfaces are not beside the checkout")

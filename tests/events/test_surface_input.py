@@ -18,8 +18,8 @@ from numpy.testing import assert_array_equal
 
 from qstat._support.files import unpacking
 from qstat.events import HadronGas, Surface, generate
-from qstat.events._cells import PER_CELL
-from qstat.events.formats.columns import TextColumns
+from qstat.events.sources.cells import PER_CELL
+from qstat.events.sources.files.columns import TextColumns
 
 ROWS = FULL.music(34).astype("<f4").astype(float)
 TEXT, BINARY = as_text(ROWS), ROWS.astype("<f4").tobytes()
@@ -180,7 +180,7 @@ def test_ordinary_variations(read, data):
     ids=lambda text: text[:20],
 )
 def test_what_is_no_title_or_separator(read, monkeypatch, data, message):
-    monkeypatch.setattr("qstat.events.formats.columns._SPARE_LINES", 100)
+    monkeypatch.setattr("qstat.events.sources.files.columns._SPARE_LINES", 100)
     with pytest.raises(ValueError, match=re.escape(message)):
         read(data)
 

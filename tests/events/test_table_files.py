@@ -17,8 +17,8 @@ from table_oracle import (
 )
 
 from qstat.events import HadronGas
-from qstat.events._species.codes import charges_of
-from qstat.events.gas import table_files, table_of
+from qstat.events.gas.codes import charges_of
+from qstat.events.gas.hadron_gas import table_files, table_of
 
 REAL = Path(__file__).parents[3] / "shared" / "particle-tables"
 

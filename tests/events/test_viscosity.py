@@ -14,13 +14,13 @@ from oracle import ALPHA, assert_mean, fit_counts
 from viscous_oracle import METRIC, Medium, boost, emitted, moving, rows_of
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events._effects import effects_of
-from qstat.events._effects.medium import medium_for
-from qstat.events._effects.widths import mass_rule
-from qstat.events._means.numbers import emitting_in
-from qstat.events._numerics.chebyshev import interpolated
-from qstat.events.formats.reading import read_files
-from qstat.events.gas import medium_of, table_of
+from qstat.events.effects import effects_of
+from qstat.events.effects.viscosity.medium import medium_for
+from qstat.events.effects.widths.masses import mass_rule
+from qstat.events.gas.hadron_gas import medium_of, table_of
+from qstat.events.means.numbers import emitting_in
+from qstat.events.numerics.chebyshev import interpolated
+from qstat.events.sources.files.reading import read_files
 
 SHARED = Path(__file__).parents[3] / "shared" / "surfaces"
 GAS, FEW = HadronGas.standard(), HadronGas(["pi+", "K-", "p"])

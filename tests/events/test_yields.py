@@ -14,7 +14,7 @@ from scipy.integrate import cumulative_trapezoid, quad
 from table_oracle import IDENTIFIED, final_densities
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.gas import table_of
+from qstat.events.gas.hadron_gas import table_of
 
 SHARED = Path(__file__).parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="other codes' files are absent")
@@ -199,7 +199,7 @@ class TestMassesInEvents:
 
     @pytest.mark.parametrize("groups", [1, 256])
     def test_each_cell_weighs_them_with_its_own_law(self, groups, monkeypatch):
-        monkeypatch.setattr("qstat.events._emission.groups._MAX_GROUPS", groups)
+        monkeypatch.setattr("qstat.events.emission.groups._MAX_GROUPS", groups)
         T, mu_B, mu_Q, s0, s = [0.13, 0.16], [0.5, 0.2], [0.1, 0.0], [1, -0.2], [0, 5]
         x, dsigma = [[0, 0, 0, 0], [1, 0, 0, 0]], [[1e4, 0, 0, 0], [-2e3, 0, 5e4, 0]]
         source = Surface(x, dsigma, T=T, mu_B=mu_B, mu_Q=mu_Q)

@@ -29,7 +29,7 @@ def released_gas(monkeypatch):
     """The default gas as `particle` 1.1.0 gave it, in place of the installed PDG tables."""
     by_code = {hadron.pdg: hadron for hadron in load("events")["lazy"]._gas}
     monkeypatch.setattr(species, "_species", by_code.__getitem__)
-    monkeypatch.setattr("qstat.events.gas._light_and_strange", lambda: list(by_code))
+    monkeypatch.setattr("qstat.events.gas.hadron_gas._light_and_strange", lambda: list(by_code))
     return HadronGas()
 
 

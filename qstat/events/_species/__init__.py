@@ -1,1 +1,0 @@
-"""PDG codes, isospin, and the options that describe a gas."""

@@ -1,0 +1,118 @@
+"""The totals that `conserve` asks for, and the classes of hadrons that must add up to them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.arrays import Floats
+from qstat.events.effects import CHARGES, MEAN, Conserved
+from qstat.events.effects.charges.totals import Totals, pools_of
+from qstat.events.numerics.steady import exp
+from qstat.species import Species
+
+MAX_HADRONS = 20_000_000  # on average, in one event
+_RAREST = (
+    25.0  # -ln of Chernoff's bound on the chance of the totals, which is 7 standard deviations
+)
+_PILOTS = 3  # events that must be found,
+_PILOT_WORK = 3e7  # within the drawing of about this many hadrons,
+_LEAST_TRIES = 30  # or within this many tries
+
+
+class Ensemble(NamedTuple):
+    """A class is the hadrons with the same conserved charges. Those that never occur have none.
+
+    Multiplying the means by exp(theta.charges) leaves the conditioned law as it is. `tilts` does
+    that, so that the totals become the mean and are easy to hit.
+    """
+
+    charges: NDArray[np.int64]  # a row of three for each class, with 0 for those that are free
+    totals: tuple[int, ...]
+    means: Floats  # grand-canonical
+    tilts: Floats
+    classes: NDArray[np.intp]  # of each species, or -1
+    sampler: Totals | None  # unless there is no class
+    tries: float  # about how many an event takes
+
+
+def charges_of(hadrons: Sequence[Species]) -> NDArray[np.int64]:
+    """A row for each, in the order of CHARGES."""
+    rows = [(each.baryon_number, each.strangeness, each.charge) for each in hadrons]
+    return np.rint(rows).astype(np.int64)
+
+
+def ensemble_of(hadrons: Sequence[Species], numbers: Floats, conserve: Conserved) -> Ensemble:
+    """From the grand-canonical mean of each species. Totals that hardly ever occur are an error."""
+    if not (count := float(numbers.sum())) <= MAX_HADRONS:
+        raise ValueError(
+            f"an event would have {count:.3g} hadrons, and the limit with conserve is "
+            f"{MAX_HADRONS:.0e}: are T and mu in GeV, and lengths in fm?"
+        )
+    wanted, present = dict(conserve), np.flatnonzero(numbers > 1e-250)
+    own = (charges_of(hadrons) * [name in wanted for name in CHARGES])[present]
+    keys = ((pools_of(own) * 2048 + own[:, 0]) * 2048 + own[:, 1]) * 2048 + own[:, 2]
+    _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
+    charges, means = own[firsts], np.bincount(which, numbers[present]).astype(np.float64)
+    classes = np.full(len(hadrons), -1)
+    classes[present] = which
+
+    centres = [math.fsum(means * column) for column in charges.T]
+    given = [wanted.get(name, 0) for name in CHARGES]
+    totals = tuple(
+        round(centre) if total == MEAN else int(total)
+        for total, centre in zip(given, centres, strict=True)
+    )
+    tilts, sampler, tries = _tilts(means, charges, totals), None, _PILOTS
+    if tilts is not None and means.size:
+        tilted = np.maximum(means * tilts, 1e-300)
+        sampler = Totals(tilted, charges, totals)
+        most = int(max(_PILOT_WORK / (tilted.sum() + 100), _LEAST_TRIES))
+        if (tries := sampler.tries_for(_PILOTS, most)) > most:
+            tilts = None
+    if tilts is None:
+        spreads = [math.sqrt(math.fsum(means * column * column)) for column in charges.T]
+        found = "; ".join(
+            f"{name}={total} where the mean is {centre + 0.0:.6g} and the spread {spread:.3g}"
+            for name, total, centre, spread in zip(
+                CHARGES, totals, np.round(centres, 9), spreads, strict=True
+            )
+            if name in wanted
+        )
+        raise ValueError(
+            f"conserve asks for totals that this source and gas reach never or hardly ever: {found}"
+        )
+    return Ensemble(charges, totals, means, tilts, classes, sampler, tries / _PILOTS)
+
+
+def _tilts(means: Floats, charges: NDArray[np.int64], totals: tuple[int, ...]) -> Floats | None:
+    """By Newton's method on a convex function, whose fall tells how rare the totals are."""
+    rows, goal = charges.T.astype(np.float64), np.array(totals, np.float64)
+    theta, tilts, start = np.zeros(3), np.ones(means.size), math.fsum(means)
+    for _ in range(200):
+        weighted = rows * (means * tilts)
+        missing = goal - weighted.sum(axis=1)
+        step = _solve((weighted[:, None] * rows).sum(axis=2).tolist(), missing.tolist())
+        if (step * missing).sum() < 1e-3:
+            return tilts
+        theta = theta + step / max(np.abs((step[:, None] * rows).sum(axis=0)).max(initial=0), 1)
+        tilts = exp((theta[:, None] * rows).sum(axis=0))
+        if (theta * goal).sum() + start - math.fsum(means * tilts) > _RAREST:
+            break
+    return None
+
+
+def _solve(matrix: list[list[float]], right: list[float]) -> Floats:
+    """By elimination. A gas whose charges depend on each other makes the matrix singular."""
+    rows = [[*row, value] for row, value in zip(matrix, right, strict=True)]
+    for i, row in enumerate(rows):
+        row[i] = row[i] * (1 + 1e-9) + 1e-100
+    for i, pivot in enumerate(rows):
+        for row in rows[:i] + rows[i + 1 :]:
+            factor = row[i] / pivot[i]
+            row[:] = [value - factor * other for value, other in zip(row, pivot, strict=True)]
+    return np.array([row[3] / row[i] for i, row in enumerate(rows)])

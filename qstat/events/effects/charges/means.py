@@ -1,0 +1,69 @@
+"""By how much exact charges change the mean yields: P(totals - q)/P(totals) for each class.
+
+P is a Fourier sum of exp(sum of z (exp(i q.phi) - 1)). In a large volume that vanishes at most
+angles, so they are added one charge after another, and each time only those that count are kept.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.arrays import Floats
+from qstat.events.effects.charges.ensemble import Ensemble
+
+_NEGLIGIBLE = -34.0  # of the exponent
+_MOST_POINTS = 3e8  # that are tried for one charge
+_MOST_KEPT = 5e6
+_PIECE = 1 << 17
+
+
+def canonical_factors(ensemble: Ensemble) -> Floats:
+    """For each species of the gas."""
+    charges, means = ensemble.charges, ensemble.means * ensemble.tilts
+    angles, exponents = np.zeros((1, 3)), np.zeros(1, complex)
+    for axis in reversed(range(3)):
+        own = ~charges[:, :axis].any(axis=1) & (charges[:, axis] != 0)
+        if charges[:, axis].any():
+            spread = math.sqrt(means @ charges[:, axis] ** 2)
+            count = 2 * math.ceil(4 * spread + 8 * np.abs(charges[:, axis]).max()) + 1
+            angles, exponents = _extended(angles, exponents, axis, count, charges[own], means[own])
+    terms = np.exp(exponents - 1j * (angles @ ensemble.totals))
+    ratios = np.array([(terms @ np.exp(1j * (angles @ row))).real for row in charges])
+    ratios /= terms.sum().real
+    factors: Floats = np.append(np.where(ratios > 1e-11, ratios, 0) * ensemble.tilts, 0)
+    return factors[ensemble.classes]
+
+
+def _extended(
+    angles: Floats,
+    exponents: NDArray[np.complex128],
+    axis: int,
+    count: int,
+    charges: NDArray[np.int64],
+    means: Floats,
+) -> tuple[Floats, NDArray[np.complex128]]:
+    """With the angles of one more charge, and the classes that have it as their first."""
+    steps = 2 * np.pi * np.fft.fftfreq(count)
+    values, which = np.unique(charges[:, axis], return_inverse=True)
+    weights = means[:, None] * (which[:, None] == np.arange(values.size))
+    waves, rows = np.exp(1j * np.outer(values, steps)), max(_PIECE // count, 1)
+    parts, kept = [], 0
+    for start in range(0, len(angles), rows):
+        known = angles[start : start + rows]
+        amplitudes = np.exp(1j * (known @ charges.T)) @ weights
+        before = exponents[start : start + rows] - means.sum()
+        hopeful = np.flatnonzero(before.real + np.abs(amplitudes).sum(axis=1) > _NEGLIGIBLE)
+        grid = before[hopeful, None] + amplitudes[hopeful] @ waves
+        row, column = np.nonzero(grid.real > _NEGLIGIBLE)
+        longer = known[hopeful[row]]
+        longer[:, axis] = steps[column]
+        parts.append((longer, grid[row, column]))
+        if (kept := kept + row.size) > _MOST_KEPT or len(angles) * count > _MOST_POINTS:
+            raise ValueError(
+                "the yields with exact charges take too large a sum, because the gas lacks mesons "
+                "that carry S or Q alone: conserve fewer charges, or use a fuller gas"
+            )
+    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])

@@ -1,0 +1,374 @@
+"""Decays, to the end of each chain.
+
+The trees of some hundred hadrons grow together, in passes. Each tree has its own generator and
+uses it in the same order whatever its neighbours are, so the grouping changes nothing.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
+from libc.string cimport memcpy
+
+from qstat._core.simd.dispatch cimport kernels_for
+from qstat._core.simd.vector cimport absolute, maximum, prefetch, sqrt
+from qstat._core.structs cimport WIDEST
+from qstat._core.hadrons.batch cimport HadronKernels
+from .levels cimport count_open, primordial_level, spare_levels
+from .phase_space cimport draw_mass, draw_systems, uniform, word
+from qstat._core.hadrons.records cimport INDEPENDENT, UNLIKE, Channel, FinalHadron, Hadron, Origin, State
+from qstat._core.hadrons.splits cimport FOREST, Leaves, Splits
+
+
+cdef struct Root:  # a primordial hadron
+    uint64_t rng[4]
+    const State* state
+    double boost  # from the frame in which its tree grows, as e^y
+    int64_t row  # first how many it gives, then the next of them
+
+
+cdef struct Node:
+    double p[4]
+    double x[4]  # where it starts
+    double mass
+    double least  # mass that leaves room for its part of the tree
+    const State* state
+    int root
+    int level
+    int first  # of its daughters, among the nodes
+    int count
+    int is_long  # as a neutral kaon
+
+
+cdef struct Link:  # the nodes of a split
+    int parent
+    int first
+    int second
+
+
+cdef struct Forest:
+    Splits splits
+    Leaves leaves
+    Root roots[FOREST]
+    Node nodes[FOREST]
+    Link links[FOREST]
+    int unstable[FOREST + 1]  # nodes, with parents before their daughters
+    int final[FOREST + 1]  # the other nodes
+    int spared[FOREST + 1]  # roots that do not decay, and have no node
+    int root_count
+    int node_count
+    int link_count
+    int unstable_count
+    int final_count
+    int spared_count
+
+
+cdef inline double centre(Node* node, double tau) noexcept nogil:
+    """Take a hadron from the proper time tau to rapidity zero. Return the boost back, as e^y.
+
+    There, t - z and t + z both keep their precision, however wide the window is.
+    """
+    cdef double transverse = sqrt(
+        node.mass * node.mass + node.p[1] * node.p[1] + node.p[2] * node.p[2]
+    )
+    cdef double boosts[2]
+    cdef double cone[2]
+    cdef int backward = node.p[3] < 0.0, behind = node.x[3] < 0.0
+    boosts[backward] = (node.p[0] + absolute(node.p[3])) / transverse
+    boosts[1 - backward] = transverse / (node.p[0] + absolute(node.p[3]))
+    cone[behind] = node.x[0] + absolute(node.x[3])
+    cone[1 - behind] = tau * tau / cone[behind]
+    cdef double plus = cone[0] * boosts[1], minus = cone[1] * boosts[0]
+    node.x[0], node.x[3] = 0.5 * (plus + minus), 0.5 * (plus - minus)
+    node.p[0], node.p[3] = transverse, 0.0
+    return boosts[0]
+
+
+cdef void plant(
+    Forest* forest, const Hadron* hadrons, const Origin* origins, bint has_window
+) noexcept nogil:
+    """Give a node to each root that decays."""
+    cdef const Hadron* h
+    cdef Root* root
+    cdef Node* node
+    cdef int i, decays, count = 0, spared = 0
+    for i in range(forest.root_count):
+        decays = forest.roots[i].state.channels > 0
+        forest.unstable[count] = forest.spared[spared] = i
+        forest.roots[i].row = 1 - decays
+        count += decays
+        spared += 1 - decays
+    forest.node_count = forest.unstable_count = count
+    forest.spared_count = spared
+    for i in range(count):
+        node = &forest.nodes[i]
+        node.root, forest.unstable[i] = forest.unstable[i], i
+        h, root = hadrons + node.root, &forest.roots[node.root]
+        memcpy(root.rng, origins[node.root].seed, sizeof(root.rng))
+        node.state, node.mass, node.level = root.state, h.mass, primordial_level(root.state, h.mass)
+        node.p[0], node.p[1], node.p[2], node.p[3] = h.E, h.px, h.py, h.pz
+        node.x[0], node.x[1], node.x[2], node.x[3] = h.t, h.x, h.y, h.z
+        if has_window:
+            root.boost = centre(node, origins[node.root].tau)
+
+
+cdef inline const Channel* choose_channel(
+    const Node* node, const Channel* channels, uint64_t* rng
+) noexcept nogil:
+    cdef const Channel* channel = channels + node.state.first_channel
+    cdef int half, count = count_open(node.state, channel, node.level)
+    cdef double share = uniform(rng) * channel[count - 1].cumulative
+    while count > 1:
+        half = count // 2
+        channel += half * (channel[half - 1].cumulative < share)
+        count -= half
+    return channel
+
+
+cdef void branch(Forest* forest, const State* states, const Channel* channels) noexcept nogil:
+    """Choose every channel, and then find the least mass of each node."""
+    cdef const Channel* channel
+    cdef const State* state
+    cdef Root* root
+    cdef Node* node
+    cdef Node* daughter
+    cdef uint64_t flavours
+    cdef double total
+    cdef int i = 0, j, spare, is_final
+    cdef int size = forest.node_count, unstable = forest.unstable_count, final = 0
+    while i < unstable:
+        node = &forest.nodes[forest.unstable[i]]
+        root = &forest.roots[node.root]
+        channel = choose_channel(node, channels, root.rng)
+        spare, flavours = spare_levels(channel, node.level), word(root.rng)
+        if channel.kaons != INDEPENDENT:
+            flavours = (3 * (flavours & 1)) ^ (channel.kaons == UNLIKE)
+        node.first, node.count = size, channel.count
+        for j in range(channel.count):
+            daughter, state = &forest.nodes[size], states + channel.daughters[j]
+            daughter.state, daughter.root, daughter.least = state, node.root, state.lowest
+            daughter.level = state.lowest_level + spare * state.is_broad
+            daughter.is_long = flavours >> j & 1
+            is_final = state.channels == 0
+            forest.unstable[unstable] = forest.final[final] = size
+            unstable += 1 - is_final
+            final += is_final
+            root.row += is_final
+            size += 1
+        i += 1
+    for i in range(unstable - 1, forest.unstable_count - 1, -1):
+        node, total = &forest.nodes[forest.unstable[i]], 0.0
+        for j in range(node.first, node.first + node.count):
+            total += forest.nodes[j].least
+        node.least = maximum(node.least, total)
+    forest.node_count, forest.unstable_count, forest.final_count = size, unstable, final
+
+
+cdef inline void choose_masses(
+    double mass, Node* daughters, int n, bint widths, uint64_t* rng
+) noexcept nogil:
+    """The poles, if that is asked for and they fit. Otherwise broad daughters draw in turn."""
+    cdef double total = 0.0, others
+    cdef bint fits = not widths
+    cdef int i, j, k, broad = 0
+    cdef int order[5]
+    for j in range(n):
+        daughters[j].mass = daughters[j].state.mass
+        total += daughters[j].state.mass
+        fits &= daughters[j].least <= daughters[j].state.mass
+        order[broad] = j
+        broad += daughters[j].state.is_broad
+    if not broad or fits and total < mass:
+        return
+    for k in range(broad):
+        daughters[order[k]].mass = daughters[order[k]].least
+    for k in range(broad):
+        if k < broad - 1:
+            i = k + <int>(uniform(rng) * (broad - k))
+            order[k], order[i] = order[i], order[k]
+        i, others = order[k], 0.0
+        for j in range(n):
+            others += daughters[j].mass * (j != i)
+        daughters[i].mass = draw_mass(daughters[i].state, daughters[i].least, mass, others, rng)
+
+
+cdef void weigh(Forest* forest, bint widths, const char* out) noexcept nogil:
+    """Give every node its mass, and write its decay as splits. Meanwhile, fetch the output."""
+    cdef Splits* splits = &forest.splits
+    cdef double masses[5]
+    cdef double systems[5]
+    cdef uint64_t* rng
+    cdef const Node* node
+    cdef Node* daughters
+    cdef double lifetime
+    cdef int i, j, k, parent, n = 0
+    for i in range(forest.unstable_count):
+        for k in range(4):
+            prefetch(out + 256 * i + 64 * k)
+        parent = forest.unstable[i]
+        node = &forest.nodes[parent]
+        daughters, rng = &forest.nodes[node.first], forest.roots[node.root].rng
+        choose_masses(node.mass, daughters, node.count, widths, rng)
+        systems[0], systems[1], lifetime = daughters[0].mass, node.mass, node.state.lifetime
+        if node.count > 2:
+            for j in range(node.count):
+                masses[j] = daughters[j].mass
+            draw_systems(node.mass, masses, node.count, systems, rng)
+        # The first daughter's node stands for the system that is left, until it is all of that.
+        for j in range(node.count - 1, 0, -1):
+            forest.links[n] = Link(parent, node.first + j, node.first)
+            # On a threshold, what decays into photons can be left without any mass.
+            splits.mass[n], splits.flight[n] = maximum(systems[j], 1e-30), lifetime
+            splits.first[n], splits.second[n] = daughters[j].mass, systems[j - 1]
+            for k in range(3):
+                splits.words[k][n] = word(rng)
+            parent, lifetime = node.first, 0.0
+            n += 1
+    forest.link_count = n
+    for i in range(n, n + WIDEST):
+        splits.mass[i] = splits.first[i] = splits.second[i] = splits.flight[i] = 1.0
+
+
+cdef inline double energy_of(const double* p, double mass) noexcept nogil:
+    return sqrt((p[1] * p[1] + p[2] * p[2]) + (p[3] * p[3] + mass * mass))
+
+
+cdef void boost(Forest* forest) noexcept nogil:
+    """Take each split from its rest frame to that of the source."""
+    cdef const Splits* splits = &forest.splits
+    cdef const Node* parent
+    cdef Node* first
+    cdef Node* second
+    cdef double p[4]
+    cdef double mass, along, shift
+    cdef int i, k
+    for i in range(forest.link_count):
+        parent, mass = &forest.nodes[forest.links[i].parent], splits.mass[i]
+        first, second = &forest.nodes[forest.links[i].first], &forest.nodes[forest.links[i].second]
+        for k in range(4):
+            p[k] = parent.p[k]
+        for k in range(4):
+            first.x[k] = second.x[k] = parent.x[k] + splits.flight[i] * p[k]
+        along = p[1] * splits.q[1][i] + p[2] * splits.q[2][i] + p[3] * splits.q[3][i]
+        shift = (splits.q[0][i] * (p[0] + mass) + along) / (mass * (p[0] + mass))
+        for k in range(1, 4):
+            first.p[k] = splits.q[k][i] + shift * p[k]
+            second.p[k] = p[k] - first.p[k]
+        # From the mass shell, because a boosted energy cancels for a part that goes backwards.
+        first.p[0] = energy_of(first.p, splits.first[i])
+        second.p[0] = energy_of(second.p, splits.second[i])
+
+
+cdef void wrap(Forest* forest, const HadronKernels* kernels, double y_max) noexcept nogil:
+    cdef Leaves* leaves = &forest.leaves
+    cdef Node* node
+    cdef int i
+    for i in range(forest.final_count + WIDEST):
+        node = &forest.nodes[forest.final[i if i < forest.final_count else 0]]
+        leaves.transverse[i] = node.mass * node.mass + node.p[1] * node.p[1] + node.p[2] * node.p[2]
+        leaves.boost[i] = forest.roots[node.root].boost
+        leaves.E[i], leaves.pz[i] = node.p[0], node.p[3]
+        leaves.t[i], leaves.z[i] = node.x[0], node.x[3]
+    kernels.wrap_leaves(leaves, y_max, forest.final_count)
+    for i in range(forest.final_count):
+        node = &forest.nodes[forest.final[i]]
+        node.p[0], node.p[3] = leaves.E[i], leaves.pz[i]
+        node.x[0], node.x[3] = leaves.t[i], leaves.z[i]
+
+
+cdef inline int64_t code_of(const State* state, int is_long) noexcept nogil:
+    return state.pdg + state.is_neutral_kaon * (310 - 180 * is_long - state.pdg)
+
+
+cdef int64_t harvest(
+    Forest* forest, const Hadron* hadrons, const Origin* origins, FinalHadron* out
+) noexcept nogil:
+    """Write the final particles, in the order of their roots, and count them."""
+    cdef const Node* node
+    cdef Root* root
+    cdef Hadron* h
+    cdef int64_t rows = 0
+    cdef int i, k
+    for i in range(forest.root_count):
+        forest.roots[i].row, rows = rows, rows + forest.roots[i].row
+    for k in range(forest.spared_count):
+        i = forest.spared[k]
+        root = &forest.roots[i]
+        out[root.row].hadron, out[root.row].ancestor = hadrons[i], hadrons[i].pdg
+        out[root.row].hadron.pdg = code_of(root.state, origins[i].seed[0] & 1)
+    for k in range(forest.final_count):
+        node = &forest.nodes[forest.final[k]]
+        root = &forest.roots[node.root]
+        out[root.row].ancestor, h = root.state.pdg, &out[root.row].hadron
+        root.row += 1
+        h.pdg, h.charge = code_of(node.state, node.is_long), node.state.charge
+        h.t, h.x, h.y, h.z = node.x[0], node.x[1], node.x[2], node.x[3]
+        h.E, h.px, h.py, h.pz = node.p[0], node.p[1], node.p[2], node.p[3]
+        h.mass, h.event = node.mass, hadrons[node.root].event
+    return rows
+
+
+@cython.final
+cdef class Cascade:
+    """The decays of one thread, which has room to grow trees in.
+
+    `places` has the state of each species, and a `y_max` of 0 means that there is no window.
+    """
+
+    cdef const State[::1] states
+    cdef const Channel[::1] channels
+    cdef const int32_t[::1] places
+    cdef bint widths
+    cdef double y_max
+    cdef unsigned char[::1] memory
+
+    def __init__(self, states, channels, places, bint widths, double y_max):
+        self.states = states
+        self.channels = channels
+        self.places = places
+        self.widths, self.y_max = widths, y_max
+        self.memory = np.empty(sizeof(Forest) + 64, np.uint8)
+
+    @cython.wraparound(False)
+    def run(self, const Hadron[::1] hadrons, const Origin[::1] origins, unsigned char[::1] room):
+        """Decay hadrons while their rows are sure to fit. Count the hadrons, and the rows."""
+        cdef const HadronKernels* kernels = <const HadronKernels*>kernels_for(WIDEST).hadrons
+        cdef Forest* forest = <Forest*>((<uintptr_t>&self.memory[0] + 63) // 64 * 64)
+        cdef FinalHadron* out = <FinalHadron*>&room[0]
+        cdef Py_ssize_t done = 0, rows = 0, capacity = room.shape[0] // sizeof(FinalHadron)
+        with nogil:
+            while done < hadrons.shape[0]:
+                forest.root_count = self.take(
+                    forest.roots, &origins[done], hadrons.shape[0] - done,
+                    min(capacity - rows, <Py_ssize_t>FOREST),
+                )
+                if not forest.root_count:
+                    break
+                plant(forest, &hadrons[done], &origins[done], self.y_max > 0.0)
+                forest.final_count = 0
+                if forest.unstable_count:
+                    branch(forest, &self.states[0], &self.channels[0])
+                    weigh(forest, self.widths, <const char*>(out + rows))
+                    kernels.split_at_rest(&forest.splits, forest.link_count)
+                    boost(forest)
+                    if self.y_max:
+                        wrap(forest, kernels, self.y_max)
+                rows += harvest(forest, &hadrons[done], &origins[done], out + rows)
+                done += forest.root_count
+        return done, rows
+
+    @cython.wraparound(False)
+    cdef int take(
+        self, Root* roots, const Origin* origins, Py_ssize_t waiting, Py_ssize_t nodes
+    ) noexcept nogil:
+        """As many roots as cannot need more than so many nodes."""
+        cdef const State* state
+        cdef int count = 0
+        while count < waiting:
+            state = &self.states[self.places[origins[count].species]]
+            nodes -= state.most_nodes
+            if nodes < 0:
+                break
+            roots[count].state = state
+            count += 1
+        return count

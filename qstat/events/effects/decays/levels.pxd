@@ -1,0 +1,28 @@
+# Which channels are open.
+#
+# All the channels of a tree of decays are chosen before any of its masses, so that a broad
+# daughter's mass can make room for its own decay. A particle chooses among the channels that are
+# open at its *level*: the most mass that it can have, in steps of 1/LEVELS_PER_GEV from its pole.
+# What a channel leaves spare, its broad daughters share equally. Levels are integers, so mean
+# yields can follow this rule exactly.
+
+from libc.math cimport floor
+
+from qstat._core.hadrons.records cimport LEVELS_PER_GEV, Channel, State
+
+
+cdef inline int primordial_level(const State* state, double mass) noexcept nogil:
+    return max(<int>floor((mass - state.mass) * LEVELS_PER_GEV), state.lowest_level)
+
+
+cdef inline int count_open(const State* state, const Channel* channels, int level) noexcept nogil:
+    cdef int count = state.channels
+    while channels[count - 1].opens > level:
+        count -= 1
+    return count
+
+
+cdef inline int spare_levels(const Channel* channel, int level) noexcept nogil:
+    """By how much each broad daughter lies above its lowest level."""
+    cdef int spare = max(level - channel.cost, 0)
+    return spare // channel.sharing if channel.sharing > 1 else spare

@@ -1,0 +1,195 @@
+"""A particle table as the records that ``cascade.pyx`` works on."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._core.hadrons import records
+from qstat._core.hadrons.records import LEVELS_PER_GEV, MOST_NODES
+from qstat._support.arrays import Floats
+from qstat.events.effects.decays.cascade import Cascade
+from qstat.events.effects.decays.feed_down import feed_down
+from qstat.events.gas.codes import K0, K_LONG, K_SHORT
+from qstat.events.gas.particle_table import MOST_DAUGHTERS, REACH, Channel, ParticleTable, State
+from qstat.events.sources.cells import HBAR_C
+
+_MOST_LEVELS = 50_000_000  # of all states together, in a computation of yields
+_LONGEST_LIFE = 1e30  # fm
+
+
+class Decays:
+    """The decays of some species, and of all that follows from them.
+
+    Attributes
+    ----------
+    multiplicities
+        For each of the species, about how many final particles it gives.
+    """
+
+    def __init__(
+        self, table: ParticleTable, codes: tuple[int, ...], stable: tuple[int, ...]
+    ) -> None:
+        self._table, self._stable = table, frozenset(stable)
+        self._states = _reachable(table, codes, self._stable)
+        self._places = {state.pdg: place for place, state in enumerate(self._states)}
+        self._lowest = {state.pdg: table.lowest_mass(state.pdg) for state in self._states}
+        self._broad = {state.pdg for state in self._states if table[state.pdg].is_broad}
+        multiplicities, self._most_nodes = _sizes(self._states)
+        states: list[tuple[Any, ...]] = []
+        channels: list[tuple[Any, ...]] = []
+        for state in self._states:
+            states.append(self._state_record(state, len(channels)))
+            channels += self._channel_records(state)
+        self._records = np.array(states, records.STATE)
+        self._channels = np.array(channels, records.CHANNEL)
+        self._roots = np.array([self._places[code] for code in codes], np.int32)
+        self.multiplicities = np.array([multiplicities[code] for code in codes])
+
+    def cascade(self, kinds: NDArray[np.intp], widths: bool, y_max: float) -> Cascade:
+        """For one thread, and for hadrons that were picked from these of the species."""
+        return Cascade(self._records, self._channels, self._roots[kinds], widths, y_max)
+
+    def _state_record(self, state: State, first_channel: int) -> tuple[Any, ...]:
+        lowest = self._lowest[state.pdg]
+        return (
+            state.mass,
+            state.width,
+            REACH * state.width,
+            lowest,
+            min(HBAR_C / state.width, _LONGEST_LIFE) if state.width else 0.0,
+            state.pdg,
+            state.charge,
+            state.pdg in self._broad,
+            abs(state.pdg) == K0 and state.pdg not in self._stable,
+            _level(lowest, state),
+            first_channel,
+            len(state.channels),
+            self._most_nodes[state.pdg],
+        )
+
+    def _channel_records(self, state: State) -> list[tuple[Any, ...]]:
+        lowest, total, result = self._lowest[state.pdg], 0.0, []
+        leasts = [math.fsum(map(self._lowest.__getitem__, c.daughters)) for c in state.channels]
+        always_open = lowest * (1 + 2e-15)  # up to rounding
+        if leasts and min(leasts) > always_open:
+            raise ValueError(
+                f"{state.name} has no channel that is open at its mass={state.mass!r}: "
+                f"keep it with stable=[{state.pdg}]"
+            )
+        for least, channel in sorted(zip(leasts, state.channels, strict=True)):
+            total += channel.ratio
+            cost = _level(max(least, lowest) if state.pdg in self._broad else least, state) + 1
+            places = [self._places[code] for code in channel.daughters]
+            result.append(
+                (
+                    total,
+                    _level(lowest, state) if least <= always_open else cost,
+                    cost,
+                    sum(code in self._broad for code in channel.daughters),
+                    _kaons(state, channel),
+                    len(places),
+                    places + [0] * (MOST_DAUGHTERS - len(places)),
+                )
+            )
+        return result
+
+    @cached_property
+    def _starts(self) -> NDArray[np.int64]:
+        """Where the levels of each state begin. They end where more mass changes nothing."""
+        heaviest = max(self._table.mass_range(state.pdg)[1] for state in self._states)
+        channels = self._channels[["cost", "sharing", "count", "daughters"]].tolist()
+        spans = [0] * len(self._states)
+        for place in reversed(range(len(spans))):
+            state, record = self._states[place], self._records[place]
+            if state.channels and record["is_broad"]:
+                first = record["first_channel"]
+                top = max(
+                    cost + sharing * max(spans[daughter] for daughter in daughters[:count])
+                    for cost, sharing, count, daughters in channels[first:][: len(state.channels)]
+                )
+                spans[place] = min(top, _level(heaviest, state)) - int(record["lowest_level"])
+        if sum(spans) > _MOST_LEVELS:
+            raise ValueError(
+                f"the table's broad states span {sum(spans) / LEVELS_PER_GEV:.0f} GeV in all, and "
+                f"the limit is {_MOST_LEVELS / LEVELS_PER_GEV:.0f}: are its masses in GeV?"
+            )
+        return np.cumsum([0, *(span + 1 for span in spans)], dtype=np.int64)
+
+    def final_numbers(self, masses: list[Floats], numbers: list[Floats]) -> dict[int, float]:
+        """From the primordial numbers of each species, at one or more masses."""
+        places = np.repeat(self._roots, [each.size for each in masses])
+        primordial = places, np.concatenate(masses), np.concatenate(numbers)
+        totals = feed_down(self._records, self._channels, self._starts, *primordial)
+        result: dict[int, float] = {}
+        for place, codes in self._endings.items():
+            for code in codes:
+                result[code] = result.get(code, 0.0) + float(totals[place]) / len(codes)
+        return dict(sorted(result.items(), key=lambda item: (abs(item[0]), -item[0])))
+
+    def largest_clusters(self) -> dict[int, int]:
+        """For each final species, the most that one primordial hadron can give."""
+        finals = sorted({code for codes in self._endings.values() for code in codes})
+        most = np.zeros((len(self._states), len(finals)), np.int64)
+        for place, codes in self._endings.items():
+            most[place] = np.isin(finals, codes)
+        for place in reversed(range(len(most))):
+            for channel in self._states[place].channels:
+                total = sum(most[self._places[code]] for code in channel.daughters)
+                np.maximum(most[place], total, out=most[place])
+        return dict(zip(finals, most.max(axis=0).tolist(), strict=True))
+
+    @cached_property
+    def _endings(self) -> dict[int, tuple[int, ...]]:
+        """For the place of each final state, the codes that it has in events."""
+        return {
+            place: (K_SHORT, K_LONG) if self._records["is_neutral_kaon"][place] else (state.pdg,)
+            for place, state in enumerate(self._states)
+            if not state.channels
+        }
+
+
+decays_of = lru_cache(maxsize=8)(Decays)
+
+
+def _level(mass: float, state: State) -> int:
+    return math.floor((mass - state.mass) * LEVELS_PER_GEV)
+
+
+def _reachable(table: ParticleTable, codes: tuple[int, ...], stable: frozenset[int]) -> list[State]:
+    """In the table's order. Those that are kept stable lose their channels."""
+    wanted, states = set(codes), []
+    for state in table:
+        if state.pdg in wanted:
+            states.append(state._replace(channels=()) if state.pdg in stable else state)
+            wanted.update(*(channel.daughters for channel in states[-1].channels))
+    return states
+
+
+def _sizes(states: list[State]) -> tuple[dict[int, float], dict[int, int]]:
+    """Of each state's tree with every channel open: its mean leaves, and its most nodes."""
+    means: dict[int, float] = {}
+    nodes: dict[int, int] = {}
+    for state in reversed(states):
+        parts = [ratio * means[code] for ratio, codes in state.channels for code in codes]
+        means[state.pdg] = math.fsum(parts) or 1.0
+        below = (sum(map(nodes.__getitem__, codes)) for _, codes in state.channels)
+        nodes[state.pdg] = 1 + max(below, default=0)
+        if nodes[state.pdg] > MOST_NODES:
+            raise ValueError(
+                f"the decays of {state.name} can pass through {nodes[state.pdg]} particles, "
+                f"and the limit is {MOST_NODES}"
+            )
+    return means, nodes
+
+
+def _kaons(state: State, channel: Channel) -> int:
+    """A pair of neutral kaons from a parent of spin J has C = (-1)^J, and K_S K_L has C = -1."""
+    if len(channel.daughters) > 2 or set(channel.daughters) != {K0, -K0}:
+        return records.INDEPENDENT
+    states = state.degeneracy or abs(state.pdg) % 10
+    return records.UNLIKE if states // 2 % 2 else records.ALIKE

@@ -1,0 +1,151 @@
+"""What each cell's stress does to its hadrons; docs/viscosity.md has the definitions."""
+
+from __future__ import annotations
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.arrays import Floats
+from qstat.events.effects import Effects
+from qstat.events.effects.viscosity.medium import DEEPEST, Medium, medium_for
+from qstat.events.effects.viscosity.stress import rest_shear, shear_factors
+from qstat.events.gas.hadron_gas import HadronGas, medium_of
+from qstat.events.numerics.chebyshev import interpolated
+from qstat.events.numerics.steady import log
+from qstat.events.sources.cells import BULK_ROW, Cells, Geometry, require, rest_frame_element
+
+_LEAST_PRESSURE = 0.01  # P + Pi, over P
+_MOST_PRESSURE = 0.8  # Pi, over the e/3 - P that would make it the pressure of radiation
+_ROUNDING = 1e-3  # of the shear tensor, by which it may fail to be transverse and traceless
+_DIAGONAL = (0, 3, 5)  # of a row of corrections
+
+
+class Corrections(NamedTuple):
+    """For each of the chosen cells."""
+
+    rows: Floats  # as the struct Correction
+    volume: Floats  # that would give the cell's candidates, in equilibrium
+    is_space_like: NDArray[np.bool_]
+    is_linear: bool
+
+
+def medium_in(cells: Cells, gas: HadronGas, effects: Effects) -> Medium:
+    if cells.stress is None:
+        kind = "a blast wave" if cells.geometry == Geometry.BLAST_WAVE else "this surface"
+        raise ValueError(
+            f"viscosity={effects.viscosity!r} needs a viscous stress, and {kind} has none: read a "
+            "surface with viscous columns, or give Surface its shear or bulk"
+        )
+    return medium_for(*medium_of(gas), effects.widths, tuple(bool(row.any()) for row in cells.mu))
+
+
+def corrections_for(
+    cells: Cells, chosen: NDArray[np.intp], medium: Medium, effects: Effects
+) -> Corrections:
+    """It warns of a stress that is inconsistent or too large."""
+    assert cells.stress is not None
+
+    def where(index: int) -> str:
+        return cells.name(chosen[index])
+
+    if effects.shear:
+        rows = rest_shear(cells.stress, cells.u, cells.position, cells.has_milne_stress, chosen)
+    else:
+        rows = np.zeros((chosen.size, 8))
+    bulk = cells.stress[BULK_ROW].take(chosen) if effects.bulk else np.zeros(chosen.size)
+    size, off = rows[:, 6].copy(), rows[:, 7].copy()
+    for name, values in ("|shear|", size), ("bulk", bulk):
+        require(np.abs(values) < 1e31, name, values, "is too large", where)
+
+    T, points = cells.T.take(chosen), np.empty((5, chosen.size))
+    np.divide(1, T, out=points[0])
+    cells.mu.take(chosen, 1, points[1:4], "clip")  # "raise" would take a buffer
+    points[1:4] *= points[0]
+    is_linear = effects.viscosity == "linear"
+    function, outputs = (medium.for_linear, 4) if is_linear else (medium.for_ptb, 3)
+    coefficients = interpolated(function, points[:4], outputs)
+    rule = f"is too low: viscosity needs (mu - m)/T <= {DEEPEST:g} for every species of the medium"
+    P = coefficients[0]
+    require(P > 0, "T", T, rule, where)
+    scale: Floats | float
+    if is_linear:
+        scale, is_edge = _linear(rows, bulk, coefficients)
+    else:
+        scale, is_edge = _ptb(rows, bulk, coefficients, points, medium)
+
+    volume = cells.volume.take(chosen)
+    _remark_on_shear(np.where(size > 1e-6 * P, off, 0.0), volume)
+    _remark_on_edges(is_edge, volume, is_linear)
+    bound, is_space_like = _flux_bounds(cells)
+    return Corrections(rows, scale * bound.take(chosen), is_space_like.take(chosen), is_linear)
+
+
+def _flux_bounds(cells: Cells) -> tuple[Floats, NDArray[np.bool_]]:
+    """`paired_flux` of fluid.pxd at the speed of light, and which elements are space-like."""
+    bound, is_space_like = np.empty(cells.T.size), np.empty(cells.T.size, bool)
+    for piece in _pieces(bound.size):
+        s0, s, interval = rest_frame_element(cells.u[:, piece], cells.sigma[:, piece])
+        bound[piece], is_space_like[piece] = np.maximum(s0, (s0 + s) / 2), interval > 0
+    return np.maximum(bound, 0, out=bound), is_space_like
+
+
+def _pieces(count: int) -> list[slice]:
+    """Of cells, which fit in cache."""
+    return [slice(start, start + 4096) for start in range(0, count, 4096)]
+
+
+def _linear(rows: Floats, bulk: Floats, coefficients: Floats) -> tuple[float, NDArray[np.bool_]]:
+    """Turn the rows into corrections. Return the factor of the density, and the edge cells."""
+    P, J, c, K = coefficients
+    is_edge = (shear_factors(rows, P + bulk) < 1) | (np.abs(bulk) > P)
+    for piece in _pieces(len(rows)):
+        rows[piece] *= (0.5 / J[piece])[:, None]
+        rows[piece, 6] = scaled = bulk[piece] / K[piece]
+        rows[piece, 7] = c[piece] * scaled
+    return 2.0, is_edge
+
+
+def _ptb(
+    rows: Floats, bulk: Floats, coefficients: Floats, points: Floats, medium: Medium
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """The same. The fifth row of the points is free."""
+    P, anomaly, beta = coefficients
+    allowed = np.clip(bulk, (_LEAST_PRESSURE - 1) * P, _MOST_PRESSURE / 3 * anomaly)
+    factors = shear_factors(rows, P + allowed)
+    stretch = z = np.broadcast_to(1.0, P.shape)
+    if allowed.any():
+        points[4] = log((1 + allowed / P) / (1 - 3 * allowed / anomaly))
+        stretch, z = interpolated(medium.bulk_scales, points, 2)
+    for piece in _pieces(len(rows)):
+        rows[piece] *= (factors[piece] / (2 * beta[piece]))[:, None]
+        for column in _DIAGONAL:
+            rows[piece, column] += stretch[piece]
+    return z, (factors < 1) | (allowed != bulk)
+
+
+def _share(which: NDArray[np.bool_], volume: Floats) -> str:
+    count, share = np.count_nonzero(which), volume[which].sum() / volume.sum()
+    return f"{count} of {which.size} cells, with {100 * share:.3g}% of the volume"
+
+
+def _remark_on_shear(off: Floats, volume: Floats) -> None:
+    if (wrong := off > _ROUNDING).any():
+        mean = (np.minimum(off, 1) * volume)[wrong].sum() / volume[wrong].sum()
+        warnings.warn(
+            f"the shear tensor is not transverse to the flow and traceless in "
+            f"{_share(wrong, volume)}: it is off by {100 * mean:.2g}% on average there, and was "
+            "made so from its spatial components",
+            stacklevel=1,
+        )
+
+
+def _remark_on_edges(is_edge: NDArray[np.bool_], volume: Floats, is_linear: bool) -> None:
+    if is_edge.any():
+        remedy = "the cut of delta to +-1 limits it" if is_linear else "it was reduced to fit"
+        warnings.warn(
+            f"the viscous stress exceeds the pressure in {_share(is_edge, volume)}; there {remedy}",
+            stacklevel=1,
+        )

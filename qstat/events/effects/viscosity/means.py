@@ -1,0 +1,84 @@
+"""Mean numbers with a viscous correction: those of the candidates, and the share that is kept."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.arrays import Floats
+from qstat.events.effects.viscosity.corrections import Corrections
+from qstat.events.effects.viscosity.medium import as_columns
+from qstat.events.effects.viscosity.quadratures import mean_chances
+from qstat.events.numerics.chebyshev import chebyshev_nodes, coefficients_along, polynomials
+from qstat.events.numerics.steady import exp, log
+from qstat.events.sources.cells import Cells
+
+_NODES = 8  # in the logarithm of the mass
+_TOLERANCE = 3e-5
+_NARROWEST = 0.05  # range of that logarithm that is still halved
+
+#: q, and those of B, S and Q that matter.
+Law = tuple[float, ...]
+
+
+class _Part(NamedTuple):
+    law: Law
+    places: NDArray[np.intp]  # among the law's masses
+    masses: Floats  # at which the chance is integrated
+    x: Floats | None  # of the places, on the scale of the nodes; None if they are those masses
+
+
+def kept_shares(
+    cells: Cells,
+    chosen: NDArray[np.intp],
+    corrections: Corrections,
+    volume: Floats,
+    masses: dict[Law, Floats],
+) -> dict[Law, Floats]:
+    """For each law and each of its masses, of the candidates from this volume in each cell."""
+    result = {law: np.zeros(each.size) for law, each in masses.items()}
+    if not (used := np.flatnonzero(volume)).size:
+        return result
+    rows, volume, chosen = corrections.rows[used], volume[used], chosen[used]
+    shares = _shares(cells.T[chosen], volume)
+    parts = [_part(law, np.arange(each.size), each) for law, each in masses.items()]
+    while parts:
+        columns = [(mass, q, 1.0, *rest) for (q, *rest), _, nodes, _ in parts for mass in nodes]
+        chances = mean_chances(
+            *as_columns(np.transpose(columns)), cells.u, cells.sigma, cells.T, cells.mu, chosen,
+            rows, corrections.is_linear, volume, shares,
+        )  # fmt: skip
+        found = np.split(chances, np.cumsum([part.masses.size for part in parts[:-1]], dtype=int))
+        done, parts = zip(parts, found, strict=True), []
+        for (law, places, nodes, x), values in done:
+            if x is None:
+                result[law][places] = values[np.searchsorted(nodes, masses[law][places])]
+            elif values.any():
+                series = coefficients_along(log(values), 0)
+                error = max(abs(series[-1]), abs(series[-2]) / 4)
+                if error > _TOLERANCE and nodes[-1] > (1 + _NARROWEST) * nodes[0]:
+                    parts += [_part(law, places[side], masses[law]) for side in (x < 0, x >= 0)]
+                else:
+                    smooth = exp((series[:, None] * polynomials(x, _NODES)).sum(axis=0))
+                    result[law][places] = np.minimum(smooth, values.max() * 2)
+    return result
+
+
+def _shares(T: Floats, volume: Floats) -> Floats:
+    """Roughly each cell's part of the hadrons."""
+    square = np.square(T / T.max())
+    weights = volume * square * square * square + 1e-300
+    result: Floats = weights / weights.sum()
+    return result
+
+
+def _part(law: Law, places: NDArray[np.intp], masses: Floats) -> _Part:
+    distinct = np.unique(masses[places])
+    if distinct.size <= _NODES:
+        return _Part(law, places, distinct, None)
+    logarithms = log(masses[places])
+    low, high = logarithms.min(), logarithms.max() + 1e-12
+    nodes = exp(low + (high - low) * (1 + chebyshev_nodes(_NODES)) / 2)
+    return _Part(law, places, nodes, (2 * logarithms - low - high) / (high - low))

@@ -1,0 +1,187 @@
+"""The whole gas that a fluid stands for, and its integrals that the viscous corrections need.
+
+All are sums over species and over equal steps of ln(p/m). Points are columns of 1/T and of mu/T for
+B, S and Q. Results are logarithms, of values in GeV and fm. docs/viscosity.md has the definitions.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.arrays import Floats
+from qstat.events.effects.viscosity.quadratures import occupations
+from qstat.events.effects.widths.masses import range_of
+from qstat.events.gas.particle_table import ParticleTable
+from qstat.events.numerics.steady import exp, log
+from qstat.events.sources.cells import HBAR_C
+
+DEEPEST = 500.0  # (mu - m)/T of a fermion
+_DILUTE = 40.0  # beyond this (m - mu)/T statistics do not matter, and a factor can be taken out
+_MASS_BIN = 0.04  # GeV; two masses stand for those of the broad states in each
+_PANELS = 48  # of each Breit-Wigner law
+
+
+def as_columns(rows: Floats) -> tuple[Floats, int]:
+    """Rows of mass, q, states, B, S and Q, as the kernels take them."""
+    return np.ascontiguousarray(np.concatenate([rows, np.repeat(rows[:, :1], 8, 1)], 1)), len(
+        rows.T
+    )
+
+
+class _Sums(NamedTuple):
+    """For each point, a row over x = p/m of sums over the species, times the measure."""
+
+    square: Floats  # of x
+    f4: Floats  # m^4 f
+    F5: Floats  # m^5 f (1 - q f)
+    F6: Floats
+    shift: Floats  # the logarithm of the factor that each point's sums lack; NaN if it has none
+
+
+class Medium:
+    """The species of a table that are emitted, with or without their widths.
+
+    Attributes
+    ----------
+    bosons
+        The lightest of each set of charges, at its lowest mass.
+    """
+
+    def __init__(
+        self, table: ParticleTable, codes: tuple[int, ...], widths: bool, matters: tuple[bool, ...]
+    ) -> None:
+        """Species differ only by those of B, S and Q that matter."""
+        states = [table[code] for code in codes]
+        ranges = np.array([range_of(table, s.pdg) if widths else (s.mass, s.mass) for s in states])
+        lightest = {
+            (state.baryon_number, state.strangeness, state.charge): (state, low)
+            for low, state in sorted(zip(ranges[:, 0].tolist(), states, strict=True), reverse=True)
+            if state.statistics == "bose"
+        }
+        self.bosons = [dataclasses.replace(s.as_species(), mass=m) for s, m in lightest.values()]
+        rows = np.array(
+            [
+                (s.mass, 1 - 2 * (s.statistics == "bose"), s.degeneracy, s.baryon_number,
+                 s.strangeness, s.charge, s.width)
+                for s in states
+            ]
+        ).T  # fmt: skip
+        rows[3:6] *= np.array(matters)[:, None]
+        broad = ranges[:, 1] > ranges[:, 0]
+        parts = [_merged(rows[:6, ~broad], rows[0, ~broad])[0]] if not broad.all() else []
+        if broad.any():
+            parts.append(_spread(rows[:, broad], *ranges[broad].T))
+        rows = np.concatenate(parts, axis=1)
+        self._rows = rows.take(np.argsort(rows[0], kind="stable"), axis=1)
+        self._columns = as_columns(self._rows)
+
+    def for_linear(self, points: Floats) -> Floats:
+        """P, J, c and K."""
+        square, f4, F5, F6, shift = self._sums(points)
+        gamma = np.sqrt(1 + square)
+        energies, third = F5 * (1 + square), square / (3 * (1 + square))  # of the speed's square
+        c = (energies * third).sum(axis=1) / energies.sum(axis=1)
+        K = (energies * np.square(third - c[:, None])).sum(axis=1)
+        P, J = (f4 * gamma * third).sum(axis=1), (F6 * (square * square / gamma)).sum(axis=1) / 15
+        return np.array([log(P) + shift, log(J) + shift, log(c), log(K) + shift])
+
+    def for_ptb(self, points: Floats) -> Floats:
+        """P, e - 3P and beta."""
+        square, f4, F5, _, shift = self._sums(points)
+        anomaly = f4 / np.sqrt(1 + square)
+        beta = (F5 * (square * square / (1 + square))).sum(axis=1) * points[0] / 15
+        result: Floats = (
+            log([(anomaly * square).sum(axis=1) / 3, anomaly.sum(axis=1), beta]) + shift
+        )
+        return result
+
+    def bulk_scales(self, points: Floats) -> Floats:
+        """lambda and z. A fifth row of the points is the change of ln(P/(e - 3P)).
+
+        That is about twice ln(lambda), so Newton's method converges at once.
+        """
+        fresh = np.append(True, (points[:4, 1:] != points[:4, :-1]).any(axis=0))
+        square, f4, _, _, shift = self._sums(points[:4, fresh])
+        which = np.cumsum(fresh) - 1
+        anomaly = f4 / np.sqrt(1 + square)
+        thrice, trace = (anomaly * square).sum(axis=1)[which], anomaly.sum(axis=1)[which]
+        energy, goal, f4 = thrice + trace, log(thrice / trace) + points[4], f4[which]
+        logarithm = points[4] / 2
+        for _ in range(20):
+            scaled = exp(2 * logarithm)[:, None] * square
+            grown = 1 + scaled
+            anomaly = f4 / np.sqrt(grown)
+            pressures = anomaly * scaled
+            thrice, trace = pressures.sum(axis=1), anomaly.sum(axis=1)
+            lost = (pressures / grown).sum(axis=1)  # by the trace, for each step in ln(lambda)
+            step = (goal - log(thrice / trace)) / (1 + lost / thrice + lost / trace)
+            logarithm = logarithm + step
+            if np.abs(step).max() < 3e-4:  # the next would be about its square
+                break
+        z = log(energy / (thrice + trace + thrice * step))
+        result: Floats = np.array([logarithm, z]) + 0 * shift[which]
+        return result
+
+    def _sums(self, points: Floats) -> _Sums:
+        beta, (mass, q, _, B, S, Q) = np.ascontiguousarray(points[0]), self._rows
+        alphas = points[1, :, None] * B + points[2, :, None] * S + points[3, :, None] * Q
+        gaps = beta[:, None] * mass - alphas
+        least = gaps.min(axis=1)
+        nearest = gaps[:, q < 0].min(axis=1, initial=np.inf)  # to condensation
+        valid = (nearest >= -1e-12) & (least >= -DEEPEST)
+        shift = np.maximum(least - _DILUTE, 0)
+        gaps = np.where(valid[:, None], gaps - shift[:, None], 1.0)
+
+        depth = max(-least[valid].min(initial=0), 0)
+        kinetic = (depth + 45) / (beta.min() * mass.min())
+        first = 1e-4 * max(nearest[valid].min(initial=1), 1e-9) / (beta.max() * mass.max())
+        start, stop = log([first, kinetic * (kinetic + 2)]) / 2
+        step = min(0.22, 0.7 / max(depth, 1))
+        x = exp(start + step * np.arange(8 * math.ceil((stop - start) / step / 8)))
+        sums = occupations(*self._columns, beta, gaps, np.sqrt(1 + x * x))
+        sums *= x * x * x * (step / (2 * math.pi * math.pi * HBAR_C * HBAR_C * HBAR_C))
+        return _Sums(x * x, sums[:, 0], sums[:, 1], sums[:, 2], np.where(valid, -shift, np.nan))
+
+
+medium_for = lru_cache(maxsize=8)(Medium)
+
+
+def _merged(rows: Floats, labels: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """Join the species that share their label, statistics and charges. Also say where each went."""
+    order = np.lexsort([labels, *rows[[1, 3, 4, 5]]])
+    keys = np.vstack([labels, rows[[1, 3, 4, 5]]])[:, order]
+    fresh = np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0))
+    which = np.empty(order.size, np.intp)
+    which[order] = np.cumsum(fresh) - 1
+    merged = rows[:, order[fresh]]
+    merged[2] = np.bincount(which, rows[2])
+    return merged, which
+
+
+def _spread(rows: Floats, low: Floats, high: Floats) -> Floats:
+    """Broad states as narrow ones: in each bin of masses, the two-point Gauss rule."""
+    nodes = (
+        np.arange(_PANELS)[:, None] + 0.5 + np.array([-1, 1]) / math.sqrt(12)
+    ).ravel() / _PANELS
+    pole, width = rows[0, :, None], rows[6, :, None]
+    mass = low[:, None] + (high - low)[:, None] * nodes
+    weights = mass / (np.square((mass - pole) * (mass + pole)) + np.square(pole * width))
+    fine = np.repeat(rows[:6], nodes.size, axis=1)
+    fine[0], fine[2] = mass.ravel(), fine[2] * (weights / weights.sum(axis=1)[:, None]).ravel()
+    bins, which = _merged(fine, np.floor(fine[0] / _MASS_BIN))
+    shares = fine[2] / bins[2, which]
+    mean = np.bincount(which, shares * fine[0])
+    offsets = fine[0] - mean[which]
+    variance = np.bincount(which, shares * offsets * offsets) + 1e-20
+    skew = np.bincount(which, shares * offsets * offsets * offsets) / (2 * variance)
+    reach = np.sqrt(skew * skew + variance)
+    pairs = np.tile(bins, 2)
+    pairs[0] = np.concatenate([mean + skew + reach, mean + skew - reach])
+    pairs[2] *= np.concatenate([1 - skew / reach, 1 + skew / reach]) / 2
+    return pairs

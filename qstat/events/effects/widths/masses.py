@@ -1,0 +1,93 @@
+"""The Breit-Wigner laws of a gas: bins that bound them for events, and rules to integrate them."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._core.hadrons.records import LEVELS_PER_GEV, MASS_BIN
+from qstat._support.arrays import Floats
+from qstat.events.effects.widths.stage import bound_bins
+from qstat.events.gas.hadron_gas import HadronGas, table_of
+from qstat.events.gas.particle_table import ParticleTable
+from qstat.events.numerics.steady import arctan
+from qstat.species import Species
+
+_LIGHTEST = 1e-6  # GeV; a state that decays into photons alone could reach 0
+# The edges of bins, in units of the first. They widen as the thermal weight fades.
+_EDGES = np.cumsum([0.0, *np.cumprod(np.full(80, 1.12))]) / 1.12
+# Gauss-Legendre nodes and weights, in closed forms whose bits never vary.
+_SIDES, _OUTER = np.array([-1, -1, 1, 1]), np.array([1, -1, -1, 1])
+_RULES = (
+    (_SIDES * np.sqrt((3 + 2 * _OUTER * math.sqrt(1.2)) / 7), 0.5 - _OUTER * math.sqrt(30) / 36),
+    (_SIDES[1:3] / math.sqrt(3), np.ones(2)),
+)
+
+
+class MassBins(NamedTuple):
+    """A species that stays at its pole is one bin."""
+
+    kinds: NDArray[np.intp]  # the place of each bin's species in the gas
+    low: Floats  # mass
+    weights: Floats  # a bound on its share of the Breit-Wigner law
+    records: NDArray[Any]
+
+
+def range_of(table: ParticleTable, code: int) -> tuple[float, float]:
+    low, high = table.mass_range(code)
+    return (max(low, _LIGHTEST), high) if high > max(low, _LIGHTEST) else (table[code].mass,) * 2
+
+
+def at_lowest_masses(gas: HadronGas) -> list[Species]:
+    table = table_of(gas)
+    return [dataclasses.replace(each, mass=range_of(table, each.pdg)[0]) for each in gas]
+
+
+def mass_bins(gas: HadronGas, T: float, densities: Floats) -> MassBins:
+    """Bins cost time to set up, and wide ones waste candidates, so common species get most."""
+    table = table_of(gas)
+    pole, width = np.array([(each.mass, table[each.pdg].width) for each in gas]).T
+    low, high = np.array([range_of(table, each.pdg) for each in gas]).T
+    width = np.where(high > low, width, 0.0)
+    shares = (densities + 1e-300) / math.fsum(densities + 1e-300)
+    steps = T * np.clip(0.015 / np.sqrt(shares), 0.1, 1.5)
+    edges = np.minimum(low[:, None] + steps[:, None] * _EDGES, high[:, None])
+    edges[:, -1] = high
+    used = edges[:, 1:] > edges[:, :-1]
+    used[:, 0] = True
+    kinds, starts = np.nonzero(used)[0], edges[:, :-1][used]
+    records = np.empty(kinds.size, MASS_BIN)
+    records["pole"], records["width"] = pole[kinds], width[kinds]
+    bound_bins(records, starts, edges[:, 1:][used])
+    scale = np.where(width > 0, pole * width, 1.0)
+    norms = arctan((high - pole) * (high + pole) / scale) - arctan(
+        (low - pole) * (low + pole) / scale
+    )
+    weights = np.ones(kinds.size)
+    np.divide(records["g_range"] * records["bound"], norms[kinds], weights, where=width[kinds] > 0)
+    return MassBins(kinds, starts, weights, records)
+
+
+def mass_rule(table: ParticleTable, code: int) -> tuple[Floats, Floats]:
+    """Masses, and weights that sum to 1. No panel straddles a level at which a channel can open."""
+    return _rule(*range_of(table, code), table[code].mass, table[code].width)
+
+
+@lru_cache(maxsize=256)
+def _rule(low: float, high: float, pole: float, width: float) -> tuple[Floats, Floats]:
+    if low == high:
+        return np.array([low]), np.ones(1)
+    first, last = (math.ceil((end - pole) * LEVELS_PER_GEV) for end in (low, high))
+    levels = pole + np.arange(first, last) / LEVELS_PER_GEV
+    # The first panel is halved again and again, for a boson that condenses at its lower end.
+    halves = low + (high - low) / (1 << np.arange(6, 24))
+    edges = np.unique(np.concatenate([np.linspace(low, high, 33), levels, halves]))
+    (nodes, weights), half = _RULES[width * LEVELS_PER_GEV > 50], np.diff(edges)[:, None] / 2
+    m = (edges[:-1, None] + half * (1 + nodes)).ravel()
+    weights = (half * weights).ravel() * m / (((m - pole) * (m + pole)) ** 2 + (pole * width) ** 2)
+    return m, weights / weights.sum()

@@ -1,0 +1,73 @@
+"""The stages that take masses off their poles, and that draw momenta again at a lower T."""
+
+cimport cython
+from libc.stdint cimport uint64_t
+
+from qstat._core.simd.vector cimport maximum, minimum, open_unit
+from qstat._core.structs cimport ROOM
+from qstat._core.hadrons.batch cimport FOR_COOLING, MASS_WORD, Batch, Masses
+from qstat._core.hadrons.breit_wigner cimport g_of, inverse_excess
+from qstat._core.hadrons.emission cimport Stage
+from qstat._core.hadrons.records cimport MassBin, Species
+
+
+def bound_bins(MassBin[::1] bins, const double[::1] low, const double[::1] high):
+    """Complete bins that have their pole and width, from the masses at their ends."""
+    cdef MassBin* part
+    cdef double top, above, below
+    cdef Py_ssize_t i
+    for i in range(bins.shape[0]):
+        part = &bins[i]
+        part.g, part.g_range, part.bound = 0.0, 0.0, 1.0
+        if high[i] > low[i]:
+            part.g = g_of(low[i], part.pole, part.width)
+            top = g_of(high[i], part.pole, part.width)
+            part.g_range = top - part.g
+            # The excess peaks at g = 1/2 and -1/2.
+            above, below = minimum(maximum(0.5, part.g), top), minimum(maximum(-0.5, part.g), top)
+            part.bound = 1.0 / minimum(inverse_excess(above), inverse_excess(below))
+
+
+@cython.final
+cdef class MassWeight(Stage):
+    """Each species that was picked is a bin of masses, and has drawn |p| at its lower end.
+
+    This draws the mass, and keeps the candidate with its occupation number over that at the end.
+    """
+
+    cdef const Species[::1] species
+    cdef const MassBin[::1] bins
+
+    def __init__(self, species, bins):
+        self.species = species
+        self.bins = bins
+
+    @cython.wraparound(False)
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        cdef Masses masses
+        cdef const MassBin* part
+        cdef int i
+        for i in range(batch.padded):
+            part = &self.bins[batch.species[i] - &self.species[0]]
+            masses.g[i] = part.g + part.g_range * open_unit(batch.words[i][MASS_WORD])
+            masses.bound[i], masses.pole[i], masses.width[i] = part.bound, part.pole, part.width
+        batch.hadron_kernels.weigh_masses(&batch.now, &masses, batch.a, batch.size, batch.padded)
+
+
+@cython.final
+cdef class Cooling(Stage):
+    """Once the masses are settled, give the candidates another T and a fresh ticket."""
+
+    cdef double T
+
+    def __init__(self, double T):
+        self.T = T
+
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        cdef uint64_t unused[ROOM]
+        cdef int i
+        batch.hadron_kernels.more_words(
+            batch.cipher, batch.tickets, FOR_COOLING, 0, batch.tickets, unused, batch.padded
+        )
+        for i in range(batch.padded):
+            batch.now.T[i] = self.T

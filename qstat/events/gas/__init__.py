@@ -1,0 +1,1 @@
+"""The species of an event, and their particle tables."""

@@ -1,0 +1,75 @@
+"""The table that ships with qstat; tables/README.md describes its file."""
+
+from __future__ import annotations
+
+import math
+import os
+from functools import cache
+
+from qstat._support.shipped import FOLDER
+from qstat.events.gas.particle_table import Channel, ParticleTable, State
+
+FILE_NAME = "hadrons.txt"
+FORMAT = "qstat-hadrons 1"
+NO_ANTIPARTICLE = "-"
+
+
+def standard_table() -> ParticleTable:
+    return _shipped()[0]
+
+
+def standard_codes() -> tuple[int, ...]:
+    """The states that the standard gas emits."""
+    return _shipped()[1]
+
+
+@cache
+def _shipped() -> tuple[ParticleTable, tuple[int, ...]]:
+    path = os.path.join(FOLDER, FILE_NAME)
+    with open(path, encoding="utf-8") as file:
+        text = file.read()
+    try:
+        return parse(text)
+    except (ValueError, LookupError) as error:
+        raise ValueError(f"{path} is damaged ({error!r}): install qstat again") from None
+
+
+def parse(text: str) -> tuple[ParticleTable, tuple[int, ...]]:
+    """The table, and the codes that are emitted. The tests check its physics, so this need not."""
+    lines = [line for line in text.splitlines() if line.strip()[:1] not in ("", "#")]
+    if lines[0] != FORMAT or lines[-1] != "end":
+        raise ValueError(f"expected {FORMAT!r} first and 'end' last")
+    blocks: list[tuple[list[str], list[list[str]]]] = []
+    for line in lines[1:-1]:
+        if line.startswith(" "):
+            blocks[-1][1].append(line.split())
+        else:
+            blocks.append((line.split(), []))
+    codes: dict[str, int] = {}
+    conjugates: dict[int, int] = {}
+    for (name, anti_name, number, *_), _ in blocks:
+        code = codes[name] = conjugates[int(number)] = int(number)
+        if anti_name != NO_ANTIPARTICLE:
+            codes[anti_name], conjugates[code], conjugates[-code] = -code, -code, code
+    states, emitted = [], []
+    for (name, anti_name, _, *figures, is_emitted), rows in blocks:
+        mass, width, cutoff = map(float, figures[:3])
+        degeneracy, baryon_number, strangeness, charge = map(int, figures[3:])
+        statistics = "fermi" if baryon_number or 11 <= codes[name] <= 16 else "bose"
+        total = math.fsum(float(row[0]) for row in rows)  # 1, but for the rounding in the file
+        channels = [
+            Channel(float(r[0]) / total, tuple(map(codes.__getitem__, r[1:]))) for r in rows
+        ]
+        pair = [
+            State(
+                codes[name], name, mass, width, degeneracy, statistics,
+                baryon_number, strangeness, charge, cutoff, tuple(channels),
+            )
+        ]  # fmt: skip
+        if anti_name != NO_ANTIPARTICLE:
+            mirrored = [Channel(r, tuple(map(conjugates.__getitem__, d))) for r, d in channels]
+            pair.append(pair[0].conjugate(anti_name, tuple(mirrored)))
+        states += pair
+        if is_emitted == "yes":
+            emitted += [state.pdg for state in pair]
+    return ParticleTable(states), tuple(emitted)

@@ -1,0 +1,237 @@
+"""The species of an event."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
+
+from qstat import species
+from qstat._support.files import PathLike
+from qstat.events.gas.codes import FIRST_NUCLEUS, K0, K_LONG, K_SHORT, WIDEST_WEAK
+from qstat.events.gas.files import read_table, table_files
+from qstat.events.gas.files.standard import standard_codes, standard_table
+from qstat.events.gas.particle_table import ParticleTable, State
+from qstat.species import Species
+
+__all__ = ["HadronGas", "medium_of", "table_files", "table_of"]
+
+_NAMED_LIKE_QUARKS = {"d": "deuteron", "t": "triton"}
+
+
+class HadronGas:
+    """An ideal gas of hadrons; a sequence of the `qstat.species.Species` that it emits.
+
+    `standard` is the gas to compare with data, and `read` gives that of an afterburner. One that
+    is made from names has the masses of the installed ``particle`` package, and the widths and
+    decays of the standard gas.
+
+    Parameters
+    ----------
+    particles
+        PDG names or codes; antiparticles are not implied. By default, every hadron of u, d and s
+        quarks that has a mass in the PDG tables, with each state counted once: K0 and its
+        antiparticle rather than K(S) and K(L), and no nuclei.
+
+    Examples
+    --------
+    >>> [hadron.pdg for hadron in HadronGas(["pi+", "K+", 2212])]
+    [211, 321, 2212]
+    """
+
+    # A gas made from names has none, nor has one from an older pickle.
+    _table: ParticleTable | None = None
+    _medium: tuple[int, ...] = ()  # all that its table emits
+
+    def __init__(self, particles: Iterable[str | int] | None = None) -> None:
+        if particles is None:
+            particles = _light_and_strange()
+        _require_list(particles)
+        found: dict[int, Species] = {}
+        for hadron in map(species.find, particles):
+            if hadron.pdg in found:
+                raise ValueError(f"{hadron.name} is listed twice, and would be counted twice")
+            if not hadron.is_hadron:
+                nucleus = _NAMED_LIKE_QUARKS.get(hadron.name)
+                hint = f": did you mean {nucleus!r}?" if nucleus else ""
+                raise ValueError(f"{hadron.name} is not a hadron or a nucleus{hint}")
+            if hadron.degeneracy is None:
+                raise ValueError(f"the spin of {hadron.name} is not known, so neither is its yield")
+            found[hadron.pdg] = hadron
+        if not found:
+            raise ValueError("particles is empty: a gas needs at least one species")
+        if found.keys() & {K0, -K0} and found.keys() & {K_SHORT, K_LONG}:
+            raise ValueError("K(S)0 and K(L)0 are the same states as K0 and K~0: list one pair")
+        self._species = tuple(found.values())
+
+    @classmethod
+    def standard(cls) -> HadronGas:
+        """The established light and strange hadrons, with their widths and complete decays.
+
+        The table ships with qstat and is derived from the PDG's listings; many of its ratios are
+        completed by rule. f0(500) and K0*(700) are daughters only.
+
+        Examples
+        --------
+        >>> gas = HadronGas.standard()
+        >>> gas[2].name, gas[2].pdg, gas[2].mass
+        ('pi-', -211, 0.13957039)
+        """
+        gas = cls.__new__(cls)
+        vars(gas).update(vars(_standard()))
+        return gas
+
+    @classmethod
+    def read(cls, path: PathLike, format: str, *, decays: PathLike | None = None) -> HadronGas:
+        """The gas of another code's particle table, with that table's masses, widths and decays.
+
+        Parameters
+        ----------
+        path
+            The file of the particles, of up to 4 MiB.
+        format
+            ``"smash"`` for ``particles.txt``, ``"thermal-fist"`` for ``list.dat``, or ``"iss"``
+            for the ``pdg-*.dat`` of iSS, MUSIC and iS3D.
+        decays
+            SMASH's ``decaymodes.txt`` or Thermal-FIST's ``decays.dat``; by default, the one beside
+            `path`.
+
+        Raises
+        ------
+        ValueError
+            With the line, if a file is malformed or its decays form a cycle.
+
+        Warns
+        -----
+        UserWarning
+            Once, if broken channels were dropped or ratios did not sum to 1.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "pdg.dat")
+        ...     _ = path.write_text("2212 p 0.938 0 2 1 0 0 0 2 1 1\\n2212 1 1.0 2212 0 0 0 0\\n")
+        ...     gas = HadronGas.read(path, format="iss")
+        >>> [(hadron.pdg, hadron.mass) for hadron in gas]
+        [(2212, 0.938), (-2212, 0.938)]
+        """
+        table, emitted = read_table(path, format, decays)
+        return cls._emitting(emitted, table)
+
+    def without(self, particles: Iterable[str | int]) -> HadronGas:
+        """A gas that does not emit these species. They still occur as daughters.
+
+        Parameters
+        ----------
+        particles
+            Codes, PDG names, or names in the gas's table; antiparticles are not implied.
+
+        Examples
+        --------
+        >>> HadronGas(["pi+", "rho(770)+", "p"]).without([213])
+        HadronGas(['pi+', 'p'])
+        """
+        _require_list(particles)
+        if self._table is not None:
+            codes = set(map(self._table.code_of, particles))
+        else:
+            found = set(map(species.find, particles))
+            if absent := sorted(h.name for h in found if h.pdg not in {own.pdg for own in self}):
+                raise ValueError(f"the gas has no {', '.join(absent)} to leave out")
+            codes = {hadron.pdg for hadron in found}
+        gas = copy.copy(self)
+        gas._species = tuple(hadron for hadron in self if hadron.pdg not in codes)
+        if not gas._species:
+            raise ValueError("particles holds the whole gas, which needs at least one species")
+        return gas
+
+    @classmethod
+    def _emitting(cls, codes: Iterable[int], table: ParticleTable) -> HadronGas:
+        gas = cls.__new__(cls)
+        gas._species = tuple(table[code].as_species() for code in codes)
+        gas._table, gas._medium = table, tuple(hadron.pdg for hadron in gas)
+        return gas
+
+    def __len__(self) -> int:
+        return len(self._species)
+
+    def __iter__(self) -> Iterator[Species]:
+        return iter(self._species)
+
+    def __getitem__(self, index: int) -> Species:
+        return self._species[index]
+
+    def __repr__(self) -> str:
+        if len(self) > 8 or self._table is not None:
+            return f"<HadronGas of {len(self)} species>"
+        return f"HadronGas({[hadron.name for hadron in self]})"
+
+
+def table_of(gas: HadronGas) -> ParticleTable:
+    """The widths and decays of a gas, in a table that has its species with their masses.
+
+    For a gas made from names this is the standard table, with the gas's own pole masses. A species
+    that the standard table lacks is final if it is a nucleus or decays weakly. Any other raises a
+    ValueError, since its decays are not known.
+    """
+    return gas._table if gas._table is not None else _standard_table_with(gas._species)
+
+
+def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
+    """The table and the codes of the whole gas, of which this one may be a selection."""
+    if gas._table is None:
+        return standard_table(), standard_codes()
+    return gas._table, gas._medium
+
+
+@cache
+def _standard() -> HadronGas:
+    return HadronGas._emitting(standard_codes(), standard_table())
+
+
+@lru_cache(maxsize=16)
+def _standard_table_with(hadrons: tuple[Species, ...]) -> ParticleTable:
+    states = {state.pdg: state for state in standard_table()}
+    for hadron in hadrons:
+        if hadron.pdg not in states:
+            states[hadron.pdg] = _final_state(hadron)
+        for code in states.keys() & {hadron.pdg, -hadron.pdg}:
+            states[code] = states[code]._replace(
+                mass=hadron.mass, degeneracy=hadron.degeneracy or 0
+            )
+    return ParticleTable(states.values())
+
+
+def _final_state(hadron: Species) -> State:
+    width = species.entries()[hadron.pdg].width  # in MeV
+    if abs(hadron.pdg) < FIRST_NUCLEUS and (width is None or width / 1000 >= WIDEST_WEAK):
+        raise ValueError(
+            f"the standard table has no decays for {hadron.name}: leave it out of the gas, "
+            "or use HadronGas.read with a table that has it"
+        )
+    return State(
+        hadron.pdg, hadron.name, hadron.mass, 0.0, hadron.degeneracy or 0, hadron.statistics,
+        round(hadron.baryon_number), hadron.strangeness, round(hadron.charge),
+    )  # fmt: skip
+
+
+def _require_list(particles: object) -> None:
+    if isinstance(particles, str) or not isinstance(particles, Iterable):
+        raise TypeError(f"particles={particles!r} must be a list, such as [{particles!r}]")
+
+
+@cache
+def _light_and_strange() -> list[int]:
+    return sorted(
+        (
+            code
+            for code, entry in species.entries().items()
+            if abs(code) < FIRST_NUCLEUS
+            and code not in (K_SHORT, K_LONG)
+            and entry.mass is not None
+            and entry.pdgid.is_hadron
+            and not (entry.pdgid.has_charm or entry.pdgid.has_bottom)
+        ),
+        key=lambda code: (abs(code), -code),
+    )

@@ -1,0 +1,30 @@
+"""The gas that the options of a command or of a campaign's job describe."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qstat.events.gas.files import FORMATS
+from qstat.events.gas.hadron_gas import HadronGas, table_of
+
+STANDARD = "standard"
+GAS_FORMATS = tuple(FORMATS)
+
+
+def narrowed(
+    gas: HadronGas | None,
+    particles: Sequence[str | int] | None,
+    without: Sequence[str | int] | None,
+) -> HadronGas:
+    """Those `particles` of a gas, or a gas made from their names; and then not those `without`."""
+    if gas is None:
+        gas = HadronGas(particles)
+    elif particles is not None:
+        if not isinstance(particles, (list, tuple)) or not particles:
+            raise TypeError(f"particles={particles!r} must be a list of names or codes")
+        table, emitted = table_of(gas), {hadron.pdg for hadron in gas}
+        wanted = set(map(table.code_of, particles))
+        if absent := sorted(wanted - emitted):
+            raise ValueError(f"the gas does not emit {table[absent[0]].name}")
+        gas = gas.without(emitted - wanted)
+    return gas if without is None else gas.without(without)

@@ -1,0 +1,154 @@
+"""A costly, positive function of a few variables at many points, by Chebyshev series in boxes.
+
+Events depend on the results, so nothing here uses BLAS or NumPy's elementary functions.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.arrays import Floats
+from qstat.events.numerics.loops import LIMITS, exp_series
+from qstat.events.numerics.steady import exp
+
+_AXES, _MOST_ORDERS, _MOST_OUTPUTS = LIMITS
+_TOLERANCE = 2e-5  # on the error along each axis, and on the terms that are left out
+_MOST_NODES = 40_000
+_PIECE = 1024  # points in one call of the function
+_FLOOR = -500.0  # of a logarithm, as in the kernel
+
+#: From points, as columns, to a row of logarithms for each output. NaN is outside the domain.
+Logarithms = Callable[[Floats], Floats]
+
+
+@cache
+def chebyshev_nodes(order: int) -> Floats:
+    """The zeros of the polynomial of this degree, ascending, by the series of the sine."""
+    x = (np.arange(order) - (order - 1) / 2) * (math.pi / order)
+    total = np.ones(order)
+    for k in range(26, 0, -2):
+        total = 1 - x * x * total / (k * (k + 1))
+    result: Floats = x * total
+    return result
+
+
+def polynomials(x: Floats, order: int) -> Floats:
+    """A row for each degree below the order."""
+    rows = np.ones((max(order, 2), x.size))
+    rows[1] = x
+    for k in range(2, order):
+        rows[k] = 2 * x * rows[k - 1] - rows[k - 2]
+    return rows[:order]
+
+
+@cache
+def transform(order: int) -> Floats:
+    """Row k, times the values at the nodes, sums to coefficient k."""
+    matrix = polynomials(chebyshev_nodes(order), order) * (2 / order)
+    matrix[0] /= 2
+    return matrix
+
+
+def coefficients_along(values: Floats, axis: int) -> Floats:
+    moved = np.moveaxis(values, axis, -1)[..., None, :]
+    result: Floats = np.moveaxis((moved * transform(moved.shape[-1])).sum(axis=-1), -1, axis)
+    return result
+
+
+def interpolated(function: Logarithms, points: Floats, outputs: int) -> Floats:
+    """The exponentials of the function. Each variable should change it by about as much as itself.
+
+    Boxes are halved until a series converges in them. One with fewer points than the series would
+    need nodes is evaluated at its points.
+    """
+    result = np.empty((outputs, points.shape[1]))
+    sheared, slopes = _sheared(points)
+    low, high = sheared.min(axis=1), sheared.max(axis=1)
+    centre, extent = (low + high) / 2, high - low
+    orders = np.select([extent < 1e-9, extent < 0.03, extent < 1.5], [1, 3, 5], 7)
+    while True:
+        if (count := math.prod(orders.tolist())) >= points.shape[1]:
+            return _directly(function, points)
+        axes = [chebyshev_nodes(int(order)) for order in orders]
+        nodes = np.array(np.meshgrid(*axes, indexing="ij")).reshape(-1, count)
+        nodes = centre[:, None] + (extent / 2)[:, None] * nodes
+        nodes += (slopes[:, :, None] * nodes).sum(axis=1)
+        series = _in_pieces(function, nodes).reshape(outputs, *orders)
+        if np.isnan(series).any():
+            if count == 1:
+                return _directly(function, points)
+            worst = int(np.argmax(extent))
+            break
+        for axis in np.flatnonzero(orders > 1):
+            series = coefficients_along(series, int(axis) + 1)
+        tails = np.array([_tail(series, axis + 1) for axis in range(len(orders))])
+        if tails.max() <= _TOLERANCE:
+            exp_series(*_terms(series), centre, 2 / np.maximum(extent, 1e-9), sheared, result)
+            return result
+        orders += 2 * (tails > _TOLERANCE) + 2 * (tails > 100 * _TOLERANCE)
+        if orders.max() > _MOST_ORDERS or math.prod(orders.tolist()) > _MOST_NODES:
+            worst = int(np.argmax(np.where(orders > _MOST_ORDERS, np.inf, tails)))
+            break
+    lower = sheared[worst] <= centre[worst]
+    del sheared
+    for side in np.flatnonzero(lower), np.flatnonzero(~lower):
+        result[:, side] = interpolated(function, points.take(side, axis=1), outputs)
+    return result
+
+
+def _sheared(points: Floats) -> tuple[Floats, Floats]:
+    """Each variable less what the earlier ones predict of it, and the slopes of that prediction.
+
+    The cells of a real surface lie near a curve, around which this makes the box thin.
+    """
+    sheared, slopes = np.array(points, order="C"), np.zeros((len(points), len(points)))
+    step = 1 + points.shape[1] // 500
+    for later, earlier in zip(*np.tril_indices(len(points), -1), strict=True):
+        x, y = (row - row.mean() for row in sheared[[earlier, later], ::step])
+        xx, xy, yy = (x * x).mean(), (x * y).mean(), (y * y).mean()
+        if min(xx, yy) > 1e-16 and xy * xy > 0.3 * xx * yy and abs(xy) < 100 * xx:
+            slopes[later, earlier] = xy / xx
+            sheared[later] -= xy / xx * sheared[earlier]
+    return sheared, slopes
+
+
+def _in_pieces(function: Logarithms, points: Floats) -> Floats:
+    starts = range(0, points.shape[1], _PIECE)
+    return np.concatenate([function(points[:, start : start + _PIECE]) for start in starts], axis=1)
+
+
+def _directly(function: Logarithms, points: Floats) -> Floats:
+    logarithms = _in_pieces(function, points)
+    return np.where(np.isnan(logarithms), np.nan, exp(np.maximum(logarithms, _FLOOR)))
+
+
+def _tail(series: Floats, axis: int) -> float:
+    """The error along an axis, from the last coefficients and how fast they fall.
+
+    Every other degree may vanish by symmetry.
+    """
+    if series.shape[axis] == 1:
+        return 0.0
+    sizes = np.moveaxis(np.abs(series), axis, 1).reshape(len(series), series.shape[axis], -1)
+    third, second, last = sizes[:, -3:].sum(axis=2).T
+    ratio = np.sqrt(np.minimum(last / (third + 1e-9), 0.7))
+    return float(np.max(np.maximum(last, 0.01 * second) * np.maximum(6 * ratio / (1 - ratio), 0.5)))
+
+
+def _terms(series: Floats) -> tuple[NDArray[np.int64], Floats]:
+    """The degrees and the coefficients, without the smallest terms."""
+    flat = series.reshape(len(series), -1)
+    sizes = np.abs(flat).max(axis=0)
+    sizes[0] = np.inf
+    order = np.argsort(sizes, kind="stable")
+    kept = np.sort(order[np.cumsum(sizes[order]) > _TOLERANCE])
+    degrees = np.zeros((kept.size, _AXES), np.int64)
+    degrees[:, : series.ndim - 1] = np.transpose(np.unravel_index(kept, series.shape[1:]))
+    coefficients = np.zeros((kept.size, _MOST_OUTPUTS))
+    coefficients[:, : len(series)] = flat[:, kept].T
+    return degrees, coefficients

@@ -1,0 +1,47 @@
+"""The loops behind the medium's coefficients. Their bits are the same on every processor."""
+
+import numpy as np
+
+cimport cython
+from libc.stdint cimport int64_t
+
+from qstat._core.simd.dispatch cimport kernels_for
+from qstat._core.structs cimport BATCH, WIDEST
+from qstat._core.hadrons.fluid cimport AXES, MOST_ORDERS, MOST_OUTPUTS, FluidKernels, Series
+
+LIMITS = AXES, MOST_ORDERS, MOST_OUTPUTS
+
+
+@cython.wraparound(False)
+def exp_series(
+    const int64_t[:, ::1] degrees, const double[:, ::1] coefficients, const double[::1] centre,
+    const double[::1] scale, const double[:, ::1] points, double[:, ::1] out,
+):
+    """Write the exponential of a series in (points - centre) * scale. Points are columns."""
+    cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
+    cdef double x[AXES * BATCH]
+    cdef double values[MOST_OUTPUTS * BATCH]
+    cdef Series series
+    cdef Py_ssize_t i, axis, start = 0, n = points.shape[1]
+    cdef int taken
+    orders = np.max(degrees, axis=0) + 1
+    if (
+        degrees.shape[1] != AXES or coefficients.shape[1] != MOST_OUTPUTS or out.shape[1] != n
+        or max(orders) > MOST_ORDERS or points.shape[0] > AXES or out.shape[0] > MOST_OUTPUTS
+    ):
+        raise ValueError("the shapes do not fit")
+    series.degrees, series.coefficients = &degrees[0, 0], &coefficients[0, 0]
+    series.terms, series.outputs, series.orders = <int>len(degrees), <int>len(out), orders
+    with nogil:
+        for i in range(AXES * BATCH):
+            x[i] = 0.0
+        while start < n:
+            taken = <int>min(n - start, BATCH)
+            for axis in range(points.shape[0]):
+                for i in range(taken):
+                    x[axis * BATCH + i] = (points[axis, start + i] - centre[axis]) * scale[axis]
+            kernels.exp_series(&series, x, values, BATCH)
+            for axis in range(series.outputs):
+                for i in range(taken):
+                    out[axis, start + i] = values[axis * BATCH + i]
+            start += taken

@@ -1,0 +1,45 @@
+"""The formats of event files, by name and by suffix. docs/event-files.md describes them."""
+
+from __future__ import annotations
+
+import os
+
+from qstat._support.arguments import as_choice
+from qstat._support.files import PathLike
+from qstat._support.files.array_files import ARRAY_FILES
+from qstat.events.output.files.arrays import Arrays
+from qstat.events.output.files.base import EventFormat
+from qstat.events.output.files.hepmc import Hepmc
+from qstat.events.output.files.oscar import Oscar
+
+FORMATS: dict[str, EventFormat] = {
+    "oscar": Oscar(compressed=False),
+    "oscar.gz": Oscar(compressed=True),
+    "hepmc": Hepmc(compressed=False),
+    "hepmc.gz": Hepmc(compressed=True),
+    **{name: Arrays(kind) for name, kind in ARRAY_FILES.items()},
+}
+SUFFIXES = ", ".join(format.suffix for format in FORMATS.values())
+_OTHER_NAMES = {"h5": "hdf5", "hepmc3": "hepmc", "hepmc3.gz": "hepmc.gz"}
+
+
+def format_name(name: object) -> str:
+    """The key in `FORMATS`."""
+    usual = _OTHER_NAMES.get(name.lower(), name) if isinstance(name, str) else name
+    return as_choice("format", usual, tuple(FORMATS))
+
+
+def format_for(path: PathLike, name: str | None, with_collision: bool) -> EventFormat:
+    """The format that is named, or else that of the suffix, ready for use."""
+    if name is None:
+        ending = os.fsdecode(path).lower()
+        name = next((n for n in (*FORMATS, *_OTHER_NAMES) if ending.endswith(f".{n}")), None)
+        if name is None:
+            raise ValueError(
+                f"cannot tell the format of {os.fspath(path)!r}: end it with one of {SUFFIXES}"
+            )
+    format = FORMATS[format_name(name)]
+    if with_collision and not format.holds_collision:
+        raise ValueError(f"{format.suffix} files have no place for beams: write .hepmc or .oscar")
+    format.require()
+    return format

@@ -1,0 +1,68 @@
+"""What every format of event files is given, and what it offers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import Any, BinaryIO, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat.events.output.collision import Collision
+from qstat.events.output.starts import event_starts
+
+
+class Piece(NamedTuple):
+    """Consecutive whole events."""
+
+    numbers: range
+    hadrons: NDArray[Any]
+    starts: NDArray[np.int64]  # the first row of each event, and then the number of rows
+
+    @staticmethod
+    def of(numbers: range, hadrons: NDArray[Any]) -> Piece:
+        return Piece(numbers, hadrons, event_starts(hadrons["event"], numbers.start, len(numbers)))
+
+    def events(self) -> Iterator[NDArray[Any]]:
+        starts = self.starts.tolist()
+        return map(self.hadrons.__getitem__, map(slice, starts, starts[1:]))
+
+
+class Contents(NamedTuple):
+    """What is known of a file before its events are made."""
+
+    numbers: range
+    dtype: np.dtype[Any]
+    collision: Collision | None = None
+    hadrons: float = 0.0  # about how many, if that is known
+
+
+#: It does what any thread may do for a piece at any time. What it returns is called in order.
+Prepare: TypeAlias = Callable[[Piece], Callable[[], object]]
+
+
+class EventFormat(ABC):
+    suffix: str
+    piece: int  # the number of hadrons that it best takes at a time
+    holds_collision: bool
+
+    def require(self) -> object:
+        """Import any library that it needs, or say how to install that."""
+        return None
+
+    def stored(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
+        """The fields that a file keeps of such hadrons."""
+        return dtype
+
+    @abstractmethod
+    def size(self, events: int, hadrons: float, dtype: np.dtype[Any]) -> int:
+        """About how many bytes a file takes."""
+
+    @abstractmethod
+    def writing(self, file: BinaryIO, contents: Contents) -> AbstractContextManager[Prepare]: ...
+
+    @abstractmethod
+    def read(self, file: BinaryIO, contents: Contents) -> Iterator[NDArray[Any]]:
+        """The hadrons of a file that this class wrote, in pieces. The caller vouches for it."""

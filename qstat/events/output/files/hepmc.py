@@ -1,0 +1,83 @@
+"""HepMC3's ASCII format, with the constant beams that Rivet demands."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat import species
+from qstat._core.hadrons.records import HADRON
+from qstat._version import __version__
+from qstat.events.gas.codes import charges_of
+from qstat.events.output.collision import Beam, Collision, beams_of
+from qstat.events.output.files.base import Contents, Piece
+from qstat.events.output.files.printers import FM_IN_MM, HepmcPrinter, Printer
+from qstat.events.output.files.text import Text, numbers_in
+
+# Code 90 is set aside for generators' own use. Analyses for any beams take the range of their
+# histograms from the energy, so it must not be small.
+_NO_BEAMS = [Beam(90, 7000.0, 7000.0, 0.0), Beam(90, -7000.0, 7000.0, 0.0)]
+_UNKNOWN = -1
+# Version 0 of the record, which every release of HepMC3 reads.
+_HEAVY_ION = (
+    "Ncoll_hard Npart_proj Npart_targ Ncoll spectator_neutrons spectator_protons "
+    "N_Nwounded_collisions Nwounded_N_collisions Nwounded_Nwounded_collisions impact_parameter "
+    "event_plane_angle eccentricity sigma_inel_NN centrality "
+    "Nspec_proj_n Nspec_targ_n Nspec_proj_p Nspec_targ_p"
+)
+
+
+class Hepmc(Text):
+    name = "hepmc"
+    footer = b"HepMC::Asciiv3-END_EVENT_LISTING\n\n"
+    usual_bytes = (280, 330), (7, 122)
+
+    def header(self) -> bytes:
+        return (
+            "HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\nW Default\n"
+            f"T qstat\\|{__version__}\\|thermal hadrons\n"
+        ).encode()
+
+    def printers(self, contents: Contents) -> Callable[[Piece], Printer]:
+        beams = beams_of(contents.collision) if contents.collision else _NO_BEAMS
+        lines = ["U GEV MM", "W 1", f"A 0 GenHeavyIon {_heavy_ion(contents.collision)}"]
+        for index, beam in enumerate(beams, 1):
+            lines.append(f"P {index} 0 {beam.pdg} 0 0 {beam.pz!r} {beam.E!r} {beam.mass!r} 4")
+        opening = "".join(f"{line}\n" for line in lines).encode()
+        return lambda piece: HepmcPrinter(piece.hadrons, piece.starts, piece.numbers.start, opening)
+
+    def parse(self, block: bytes, first: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
+        def found(pattern: bytes, width: int, shift: int = 0) -> NDArray[np.float64]:
+            return numbers_in(b"\n".join(re.findall(pattern, block)), width, shift)
+
+        block = b"\n" + block
+        events = found(rb"\nE (.*)", 3).astype(np.int64)[:, ::2]
+        events[:, 1] = events[:, 1] // 2 - 1
+        places, rows = found(rb"@(.*)", 4, -FM_IN_MM), found(rb"@.*\nP \d+ -\d+(.*)", 7)
+        hadrons = np.empty(len(rows), HADRON)
+        names = ("x", "y", "z", "t", "pdg", "px", "py", "pz", "E", "mass")
+        for name, column in zip(names, [*places.T, *rows.T[:-1]], strict=True):
+            hadrons[name] = column
+        codes, kinds = np.unique(hadrons["pdg"], return_inverse=True)
+        hadrons["charge"] = np.array(list(map(_charge, codes.tolist())), int)[kinds]
+        return events, hadrons
+
+
+def _charge(code: int) -> int:
+    """A file has no charges. Its species may be those of any table, or products of decays."""
+    return round(species.find(code).charge) if abs(code) < 100 else charges_of(code).charge
+
+
+def _heavy_ion(collision: Collision | None) -> str:
+    known: dict[str, float | None] = {}
+    if collision:
+        known["Npart_proj"], known["Npart_targ"] = collision.n_part or (None, None)
+        known["Ncoll"] = collision.n_coll
+        for name in ("impact_parameter", "event_plane_angle", "centrality"):
+            known[name] = getattr(collision, name)
+    values = (_UNKNOWN if known.get(name) is None else known[name] for name in _HEAVY_ION.split())
+    return f"v0 {' '.join(map(repr, values))} 0 0"  # and no harmonics, of angle or of eccentricity

@@ -1,0 +1,112 @@
+"""What the text formats share: printing in parallel, compression, and reading in blocks."""
+
+from __future__ import annotations
+
+import gzip
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO, ClassVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._core.hadrons.records import HADRON
+from qstat._support.arrays import Floats
+from qstat._support.files.streams import GzipStream, PlainStream
+from qstat._support.text.parsing import parse_rows
+from qstat.events.output.files.base import Contents, EventFormat, Piece, Prepare
+from qstat.events.output.files.printers import Printer
+
+_MOST_TEXT = 1 << 26  # bytes that a thread prints ahead; the rest of a huge event waits its turn
+_BLOCK = 1 << 22  # bytes read at a time
+
+
+class Text(EventFormat):
+    piece, holds_collision = 1 << 14, True
+    name: ClassVar[str]
+    footer: ClassVar[bytes] = b""
+    #: The usual bytes of an event and of a hadron, plain and then compressed.
+    usual_bytes: ClassVar[tuple[tuple[int, int], tuple[int, int]]]
+
+    def __init__(self, compressed: bool) -> None:
+        self._compressed = compressed
+        self.suffix = f".{self.name}.gz" if compressed else f".{self.name}"
+
+    @abstractmethod
+    def header(self) -> bytes: ...
+
+    @abstractmethod
+    def printers(self, contents: Contents) -> Callable[[Piece], Printer]: ...
+
+    @abstractmethod
+    def parse(self, block: bytes, first: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
+        """The number and the size of each event that starts in a block, and its hadrons."""
+
+    def stored(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
+        return HADRON
+
+    def size(self, events: int, hadrons: float, dtype: np.dtype[Any]) -> int:
+        event, hadron = self.usual_bytes[self._compressed]
+        return math.ceil(events * event + hadrons * hadron) + 4096
+
+    @contextmanager
+    def writing(self, file: BinaryIO, contents: Contents) -> Iterator[Prepare]:
+        stream = (GzipStream if self._compressed else PlainStream)(file)
+        printer_for = self.printers(contents)
+        spare: list[NDArray[np.uint8]] = []  # fresh memory would cost as much as the writing
+
+        def prepare(piece: Piece) -> Callable[[], object]:
+            printer = printer_for(piece)
+            size = min(printer.longest, _MOST_TEXT)
+            room = _at_least(size, spare)
+            write_first = stream.prepare(room[: printer.fill(room[:size])].data)
+
+            def write() -> None:
+                write_first()
+                while not printer.is_done:
+                    stream.prepare(room[: printer.fill(room[:size])].data)()
+                spare.append(room)
+
+            return write
+
+        stream.prepare(self.header())()
+        yield prepare
+        stream.prepare(self.footer)()
+        stream.finish()
+
+    def read(self, file: BinaryIO, contents: Contents) -> Iterator[NDArray[Any]]:
+        if self._compressed:
+            file = cast(BinaryIO, gzip.GzipFile(fileobj=file, mode="rb"))
+        for _ in self.header().splitlines():
+            file.readline()
+        waiting = np.empty(0, np.int32)  # the events' numbers, for hadrons that are yet to come
+        while block := file.read(_BLOCK):
+            block += file.readline()
+            if block[block.rfind(b"\n", 0, -1) + 1 :].startswith(b"V"):  # a vertex and its hadron
+                block += file.readline()
+            events, hadrons = self.parse(block, contents.numbers.start)
+            if len(events):
+                waiting = np.append(waiting, np.repeat(events[:, 0].astype(np.int32), events[:, 1]))
+            hadrons["event"], waiting = waiting[: len(hadrons)], waiting[len(hadrons) :]
+            yield hadrons
+
+
+def _at_least(size: int, spare: list[NDArray[np.uint8]]) -> NDArray[np.uint8]:
+    try:
+        if len(room := spare.pop()) >= size:
+            return room
+    except IndexError:
+        pass
+    return np.empty(size + size // 4, np.uint8)
+
+
+def numbers_in(text: bytes, width: int, shift: int = 0) -> Floats:
+    """The rows of a text, without its comments."""
+    rows = np.empty((text.count(b"\n") + 1, width))
+    lines = np.empty(len(rows), np.int64)
+    count, used, _, stuck = parse_rows(text, rows, lines, skip_comments=True, shift=shift)
+    if stuck:
+        raise ValueError(f"qstat did not write the line {text[used:].splitlines()[0][:60]!r}")
+    return rows[:count]

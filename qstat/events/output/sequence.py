@@ -1,0 +1,256 @@
+"""The events that `generate` returns."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.files import PathLike, atomic_path, require_space
+from qstat._support.files.streams import EagerFile
+from qstat._support.threads.turns import Turn, run_in_turns
+from qstat.events.effects import Effects
+from qstat.events.emission.emitter import emitter_for
+from qstat.events.gas.hadron_gas import HadronGas
+from qstat.events.output.collision import Collision
+from qstat.events.output.files import format_for
+from qstat.events.output.files.base import Contents, Piece, Prepare
+from qstat.events.output.gathering import gather
+from qstat.events.output.jagged import as_awkward
+from qstat.events.sources.cells import Cells
+
+_MAX_IN_MEMORY = 10**9  # hadrons
+_PIECE = 1 << 16  # hadrons, or events if they have fewer than one each
+_AHEAD = 4  # the pieces that each thread makes for an iterator at a time
+_MOST_AHEAD = 1 << 22  # hadrons, beyond which each makes only one
+
+#: Called with each piece, in order.
+Note = Callable[[Piece], object]
+
+
+class Events(Sequence[NDArray[Any]]):
+    """A sequence of events from `generate`, each a structured array of hadrons.
+
+    The fields are ``pdg``, the position ``t, x, y, z`` in fm, ``E, px, py, pz`` and ``mass`` in
+    GeV, ``charge``, the number of the ``event`` and, with decays, the code of the primordial
+    ``ancestor``. Events are made when they are asked for, so iterating and writing take bounded
+    memory. Only `particles` keeps them; from then on indexing, iterating and writing use that
+    array, with any changes made to it.
+    """
+
+    def __init__(
+        self,
+        cells: Cells,
+        gas: HadronGas,
+        key: tuple[int, int],
+        numbers: range,
+        effects: Effects | None = None,
+        threads: int = 1,
+    ) -> None:
+        self._cells, self._gas, self._key, self._numbers = cells, gas, key, numbers
+        self._effects, self._threads = effects, threads
+        self._emitter = emitter_for(cells, gas, effects)
+        self._kept: NDArray[Any] | None = None
+        self._kept_starts: NDArray[np.int64] | None = None
+
+    @property
+    def particles(self) -> NDArray[Any]:
+        """The hadrons of all events, in order, as one structured array."""
+        if self._kept is None:
+            whole = self._whole()
+            self._kept_starts, self._kept = whole.starts, whole.hadrons
+        return self._kept
+
+    def to_awkward(self) -> Any:
+        """The hadrons as an Awkward Array, with a list for each event. It needs the extra.
+
+        ``momentum`` (px, py, pz, E) and ``position`` (x, y, z, t) are `vector`'s four-vectors,
+        and the other fields are those of `particles`. The values are a copy.
+
+        Examples
+        --------
+        >>> from qstat.events import BlastWave, generate
+        >>> source = BlastWave(T=0.155, radius=8.0, tau=10.0, rho=0.9, eta_max=0.5)
+        >>> hadrons = generate(source, HadronGas(["p"]), 10, rng=1).to_awkward()
+        >>> len(hadrons), round(float(hadrons.momentum.mass[0, 0]), 3)
+        (10, 0.938)
+        """
+        return as_awkward(self._whole)
+
+    def write(
+        self,
+        path: PathLike,
+        format: str | None = None,
+        *,
+        collision: Collision | None = None,
+        progress: Callable[[NDArray[Any]], object] | None = None,
+    ) -> None:
+        """Write the events to a file, in bounded memory and atomically.
+
+        Parameters
+        ----------
+        format
+            ``"oscar"`` (OSCAR2013), ``"hepmc"`` (HepMC3), either with ``".gz"``, ``"npy"``,
+            ``"hdf5"`` or ``"root"``. The last two need their extras. By default it follows the
+            suffix.
+        collision
+            The beams and the heavy-ion record of a HepMC3 file. OSCAR takes its impact parameter.
+        progress
+            Called with each event once it is written: in order, but by any of the threads.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> from qstat.events import BlastWave, generate
+        >>> source = BlastWave(T=0.155, radius=8.0, tau=10.0, rho=0.9, eta_max=0.5)
+        >>> events = generate(source, HadronGas(["p"]), 10, rng=1)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     events.write(f"{folder}/protons.hepmc", collision=Collision(("Pb", "Pb"), 5020))
+        """
+
+        def note(piece: Piece) -> None:
+            if progress:
+                for event in piece.events():
+                    progress(event)
+
+        write_events(self, path, format, collision, note)
+
+    def _whole(self) -> Piece:
+        if self._kept is not None:
+            return self._piece(self._numbers)
+        if (candidates := candidates_per_event(self) * len(self)) > _MAX_IN_MEMORY:
+            raise ValueError(
+                f"these events have up to {candidates:.3g} hadrons, and the limit in "
+                f"memory is {_MAX_IN_MEMORY:.0e}: iterate over them, slice them or write them"
+            )
+        firsts = self._firsts(_PIECE)
+        if self._threads == 1 or len(firsts) < 2:
+            return self._piece(self._numbers)
+
+        def make(first: int) -> NDArray[Any]:
+            return self._emitter.hadrons(self._key, _part(firsts, first))
+
+        hadrons = gather(make, firsts, dtype_of(self), candidates, self._threads)
+        return Piece.of(self._numbers, hadrons)
+
+    def _firsts(self, size: int) -> range:
+        """The first event of each piece with about `size` hadrons."""
+        return self._numbers[:: max(int(min(size, _PIECE) / max(candidates_per_event(self), 1)), 1)]
+
+    def _piece(self, numbers: range) -> Piece:
+        if self._kept is None or self._kept_starts is None:
+            return Piece.of(numbers, self._emitter.hadrons(self._key, numbers))
+        starts = self._kept_starts[numbers.start - self._numbers.start :][: len(numbers) + 1]
+        return Piece(numbers, self._kept[starts[0] : starts[-1]], starts - starts[0])
+
+    def _slice(self, numbers: range) -> Events:
+        """It shares the set-up, which the source may have forgotten by now."""
+        part = object.__new__(Events)
+        vars(part).update(vars(self), _numbers=numbers)
+        if self._kept is not None:
+            _, part._kept, part._kept_starts = self._piece(numbers)
+        return part
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __iter__(self) -> Iterator[NDArray[Any]]:
+        # Threads make a stretch of events and end, so none is alive while the caller has an event.
+        step = self._firsts(_PIECE).step * self._threads
+        if self._threads > 1 and step * candidates_per_event(self) <= _MOST_AHEAD / _AHEAD:
+            step *= _AHEAD
+        for start in range(0, len(self), step):
+            pieces: list[Piece] = []
+            visit_pieces(self[start : start + step], pieces.append)
+            for piece in pieces:
+                yield from piece.events()
+
+    @overload
+    def __getitem__(self, index: int) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, index: slice) -> Events: ...
+    def __getitem__(self, index: int | slice) -> NDArray[Any] | Events:
+        if not isinstance(index, slice):
+            if not -len(self) <= operator.index(index) < len(self):
+                raise IndexError(f"event {index} is out of range for {len(self)} events")
+            return self._piece(self._numbers[index:][:1]).hadrons
+        numbers = self._numbers[index]
+        if numbers.step != 1:
+            raise ValueError(f"a slice of events must have step 1, not {numbers.step}")
+        return self._slice(numbers)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kept = {"_kept": self._kept, "_kept_starts": self._kept_starts}
+        made_from = self._cells, self._gas, self._key, self._numbers, self._effects, self._threads
+        return Events, made_from, kept
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} events of {self._gas!r}>"
+
+
+def candidates_per_event(events: Events) -> float:
+    """A bound on the mean number of hadrons in an event, which takes no drawing."""
+    return events._emitter.candidates_per_event
+
+
+def dtype_of(events: Events) -> np.dtype[Any]:
+    return events._emitter.dtype
+
+
+def in_pieces(events: Events) -> Iterator[tuple[range, NDArray[Any]]]:
+    """The hadrons in bounded pieces of whole events, each with the numbers of its events."""
+    firsts = events._firsts(_PIECE)
+    return (events._piece(_part(firsts, first))[:2] for first in firsts)
+
+
+def visit_pieces(events: Events, note: Note) -> None:
+    """Make the events in pieces, on their threads, and hand those over in order."""
+    _prepare_pieces(events, _PIECE, lambda piece: partial(note, piece))
+
+
+def write_events(
+    events: Events, path: PathLike, name: str | None, collision: Collision | None, note: Note
+) -> None:
+    """As `Events.write`, but it tells of whole pieces."""
+    if not (collision is None or isinstance(collision, Collision)):
+        raise TypeError(f"collision must be a Collision, not {type(collision).__name__}")
+    format = format_for(path, name, collision is not None)
+    dtype, hadrons = dtype_of(events), candidates_per_event(events) * len(events)
+    try:
+        require_space(path, format.size(len(events), hadrons, dtype))
+    except OSError:  # but only an unknown share of the candidates is kept, so try some
+        numbers, sample = next(in_pieces(events), (range(1), ()))
+        hadrons = len(sample) / len(numbers) * len(events)
+        require_space(path, format.size(len(events), hadrons, dtype))
+    contents = Contents(events._numbers, dtype, collision, hadrons)
+
+    with (
+        atomic_path(path) as temporary,
+        EagerFile(temporary).buffered() as file,
+        format.writing(file, contents) as prepare,
+    ):
+
+        def prepare_with_note(piece: Piece) -> Callable[[], object]:
+            write = prepare(piece)
+            return lambda: (write(), note(piece))
+
+        _prepare_pieces(events, format.piece, prepare_with_note)
+
+
+def _prepare_pieces(events: Events, size: int, prepare: Prepare) -> None:
+    firsts = events._firsts(size)
+
+    def job(first: int, turn: Turn) -> None:
+        finish = prepare(events._piece(_part(firsts, first)))
+        with turn:
+            finish()
+
+    run_in_turns(job, firsts, events._threads)
+
+
+def _part(firsts: range, first: int) -> range:
+    return range(first, min(first + firsts.step, firsts.stop))

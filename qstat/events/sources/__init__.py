@@ -1,0 +1,1 @@
+"""Blast waves and freeze-out surfaces."""

@@ -1,0 +1,162 @@
+"""From the positions, elements and flow that users and files give, to checked cells.
+
+Every array has the cells along its last axis. Call these under ``np.errstate(all="ignore")``:
+bad cells are carried along to the end, where their volume is counted.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat._support.arguments import as_real
+from qstat._support.arrays import Floats
+from qstat.events.numerics.steady import cosh_sinh, cube_root
+from qstat.events.sources.bad_cells import Sieve
+from qstat.events.sources.cells import (
+    LARGEST_RAPIDITY,
+    Cells,
+    Geometry,
+    require,
+    rest_frame_element,
+    thermal_limits,
+)
+
+COORDINATES = ("milne", "cartesian")
+MAX_CELLS = 50_000_000
+FLAT = 1e-9  # a smaller component along the beam is the rounding of a zero
+_LARGEST_ETA = 12.0  # Cartesian components lose a factor exp(2 eta) of their precision
+_SMALLEST_CELL = 1e-3  # fm; positions then differ within the six decimals that afterburners compare
+_IF_CARTESIAN = ' (are the positions t, x, y, z? Then give coordinates="cartesian")'
+
+
+class Vectors(NamedTuple):
+    """Cartesian components. Those of a boost-invariant surface are at eta = 0, and lack tau."""
+
+    geometry: Geometry
+    position: Floats
+    sigma: Floats  # covariant
+    u: Floats
+    from_milne: bool = False  # and so a stress that comes with them has Milne components
+
+
+def as_y_max(value: object) -> float | None:
+    y_max = None if value is None else as_real("y_max", value)
+    if y_max is not None and not 0 < y_max <= LARGEST_RAPIDITY:
+        raise ValueError(f"y_max={y_max!r} must be above 0 and at most {LARGEST_RAPIDITY:g}")
+    return y_max
+
+
+def lowered(sigma: Floats) -> Floats:
+    return np.concatenate([sigma[:1], -sigma[1:]])
+
+
+def flow_of(velocity: Floats, sieve: Sieve) -> Floats:
+    square = (velocity * velocity).sum(axis=0)
+    sieve.require(square <= 1 - 1e-12, "velocity", velocity, "must be finite with |velocity| < 1")
+    u: Floats = velocity / np.sqrt(1 - square)
+    return u
+
+
+def slice_vectors(x: Floats, sigma: Floats, u: Floats) -> Vectors:
+    """A boost-invariant surface, from components that may end before the one along the beam."""
+
+    def padded(vectors: Floats, rows: int) -> Floats:
+        return np.concatenate([vectors, np.zeros((rows - len(vectors), vectors.shape[1]))])
+
+    return Vectors(Geometry.BOOST_INVARIANT, padded(x, 4), padded(sigma, 4), padded(u, 3))
+
+
+def milne_position(x: Floats, sieve: Sieve) -> tuple[Floats, Floats, Floats]:
+    """(t, x, y, z) from (tau, x, y, eta), and the cosh and sinh of eta."""
+    tau, eta = x[0], x[3]
+    sieve.within("tau", tau, 5e-324, 1e9, "must be positive, and below 1e9")
+    rule = f"must be within {_LARGEST_ETA:g} of 0{_IF_CARTESIAN}"
+    sieve.within("eta", eta, -_LARGEST_ETA, _LARGEST_ETA, rule)
+    cosh, sinh = cosh_sinh(eta)
+    return np.array([tau * cosh, x[1], x[2], tau * sinh]), cosh, sinh
+
+
+def milne_vectors(
+    x: Floats, sigma: Floats, u: Floats, boost_invariant: bool, sieve: Sieve
+) -> Vectors:
+    """`sigma` is covariant in (tau, x, y, eta) and lacks the Jacobian tau; u[2] is tau u^eta."""
+    if boost_invariant:
+        along = np.array([x[3], sigma[3]])
+        flat = ~(np.isfinite(along) & (np.abs(along) >= FLAT)).any(axis=0)
+        require(flat, "(eta, sigma_eta)", along, "must be 0 if y_max is given", sieve.where)
+        sieve.within("(eta, sigma_eta)", along, -FLAT, FLAT, "must be finite")
+        # Every slice is a boost of this one, whatever its flow along the beam.
+        u = np.array([u[0], u[1], np.where(np.abs(u[2]) < FLAT, 0.0, u[2])])
+        return slice_vectors(x[:3], sigma[:3], u)
+    position, cosh, sinh = milne_position(x, sieve)
+    tau, s_tau, s_eta = x[0], x[0] * sigma[0], sigma[3]
+    u_tau = np.sqrt(1 + u[0] * u[0] + u[1] * u[1] + u[2] * u[2])
+    return Vectors(
+        Geometry.MILNE,
+        position,
+        np.array(
+            [
+                s_tau * cosh - s_eta * sinh,
+                tau * sigma[1],
+                tau * sigma[2],
+                s_eta * cosh - s_tau * sinh,
+            ]
+        ),
+        np.array([u[0], u[1], u[2] * cosh + u_tau * sinh]),
+        from_milne=True,
+    )
+
+
+def assemble(
+    vectors: Vectors,
+    T: Floats,
+    mu: Floats,
+    y_max: float | None,
+    cell_size: Floats | None,
+    sieve: Sieve,
+    stress: Floats | None,
+) -> tuple[Cells, NDArray[np.intp] | None]:
+    """The sound cells and, unless that is all of them, their indices. Arrays may be shared."""
+    geometry, position, sigma, u, from_milne = vectors
+    sliced = geometry == Geometry.BOOST_INVARIANT
+    if y_max is not None and not sliced:
+        raise ValueError("y_max is only for boost-invariant surfaces; this one is 3+1-dimensional")
+    for name, values in (("x", position), ("dsigma", sigma)):
+        sieve.within(name, values[: 4 - sliced], -1e30, 1e30, "must be finite, and below 1e30")
+    for limit in thermal_limits(T, mu):
+        sieve.within(*limit)
+    sieve.require((u * u).sum(axis=0) <= 1e12, "u", u, "must be finite with |u| <= 1e6")
+    if sieve.skips:
+        sieve.judge_mesons(mu)
+
+    span = np.full(T.size, y_max or 0.5 * sliced)
+    if sliced:
+        sieve.require(position[0] > 0, "tau", position[0], "must be positive")
+        size = np.sqrt(np.sqrt((sigma * sigma).sum(axis=0)))
+        sigma = sigma * (2 * span * position[0])
+    volume, extent = _volumes(u, sigma)
+    if cell_size is None:
+        size = np.maximum(size if sliced else cube_root(extent), _SMALLEST_CELL)
+    else:
+        size, allowed = cell_size, (cell_size >= 0) & (cell_size <= 1e9)
+        require(allowed, "cell_size", size, "must be from 0 to 1e9", sieve.where)
+    if geometry == Geometry.MILNE:
+        tau = np.sqrt((position[0] - position[3]) * (position[0] + position[3]))
+        span = 0.5 * size / np.maximum(tau, size / LARGEST_RAPIDITY + 1e-300)
+
+    cells = Cells(
+        geometry, position, u, sigma, volume, size, span, T, mu,
+        skips_bad=sieve.skips, stress=stress, has_milne_stress=from_milne,
+    )  # fmt: skip
+    kept = sieve.close_block(volume)
+    return (cells if kept is None else cells.take(kept)), kept
+
+
+def _volumes(u: Floats, sigma: Floats) -> tuple[Floats, Floats]:
+    """W of ``_core/particles/flux.pxd`` at the speed of light, and the element's size at rest."""
+    s0, s, interval = rest_frame_element(u, sigma)
+    grazing = np.square(s0 + s) / (4 * s)
+    return np.where(interval > 0, grazing, np.maximum(s0, 0)), np.maximum(np.abs(s0), s)

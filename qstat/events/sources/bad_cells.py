@@ -1,0 +1,129 @@
+"""Cells that cannot emit: an error for the first, or a count of those that are left out."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat import species
+from qstat._support.arrays import Floats
+from qstat.events.sources.cells import Cells, Geometry, describe_fault
+from qstat.species import Species
+
+BAD_CELLS = ("error", "skip")
+_HINT = '; bad_cells="skip" (--bad-cells skip) leaves such cells out'
+_LIGHTEST_MESONS = (211, -211, 321, -321, 311, -311)
+_BELOW_ANY_MESON = (0.35, 0.13)  # GeV: smaller mu_S and mu_Q condense none of them
+
+
+class Sieve:
+    """Judges the cells of a surface, which may come in blocks.
+
+    Attributes
+    ----------
+    where
+        Names a cell of the present block.
+    count, volume, unmeasured
+        The cells left out, their volume, and those among them whose volume is no number.
+    first
+        What was wrong with the first that was found.
+    """
+
+    def __init__(self, skips: bool, where: Callable[[int], str] = "cell {}".format) -> None:
+        self.skips, self.where = skips, where
+        self.count, self.volume, self.unmeasured, self.first = 0, 0.0, 0, ""
+        self._sound: Any = None
+
+    def judge(self, sound: Any, describe: Callable[[int], str]) -> None:
+        if sound.all():
+            return
+        self.first = self.first or describe(int(np.argmin(sound)))
+        if not self.skips:
+            raise ValueError(self.first + _HINT)
+        self._sound = sound if self._sound is None else sound & self._sound
+
+    def require(self, sound: Any, name: str, values: Floats, rule: str) -> None:
+        self.judge(sound, lambda index: describe_fault(name, values, index, rule, self.where))
+
+    def within(self, name: str, values: Floats, low: float, high: float, rule: str) -> None:
+        """For a number or a vector in each cell. NaN is within nothing."""
+        if not (values.min() >= low and values.max() <= high):
+            inside = np.atleast_2d((values >= low) & (values <= high))
+            self.require(inside.all(axis=0), name, values, rule)
+
+    def judge_bosons(self, mu: Floats, hadrons: Iterable[Species]) -> None:
+        """Of the bosons with the same charges, the lightest condenses first."""
+        if not (reach := np.abs(mu).max(axis=1)).any():
+            return
+        lightest = {
+            (hadron.baryon_number, hadron.strangeness, hadron.charge): hadron
+            for hadron in sorted(hadrons, key=lambda hadron: -hadron.mass)
+            if hadron.statistics == "bose"
+        }
+        for (B, S, Q), boson in lightest.items():
+            if not abs(B) * reach[0] + abs(S) * reach[1] + abs(Q) * reach[2] <= boson.mass:
+                self._judge_boson(boson, B * mu[0] + S * mu[1] + Q * mu[2])
+
+    def _judge_boson(self, boson: Species, mu: Floats) -> None:
+        self.judge(
+            ~(mu > boson.mass),
+            lambda cell: (
+                f"{boson.name} has mu={mu[cell]:.10g} GeV in {self.where(cell)}, which exceeds "
+                f"its mass={boson.mass!r}: bosons need mu <= mass"
+            ),
+        )
+
+    def judge_mesons(self, mu: Floats) -> None:
+        """Any hadronic matter has pions and kaons, whichever species are asked for later."""
+        if not (np.abs(mu[1:]).max(axis=1) < _BELOW_ANY_MESON).all():
+            self.judge_bosons(mu, map(species.find, _LIGHTEST_MESONS))
+
+    def close_block(self, volume: Floats) -> NDArray[np.intp] | None:
+        """Count the block's bad cells. Return the others, or None if that is all of them."""
+        sound, self._sound = self._sound, None
+        if sound is None:
+            return None
+        lost = volume[~sound]
+        measured = lost[np.isfinite(lost)]
+        self.count += lost.size
+        self.unmeasured += lost.size - measured.size
+        self.volume += float(measured.sum())
+        return np.flatnonzero(sound)
+
+    def share(self, kept_volume: Floats) -> float:
+        """Of the whole volume, the part that is left out."""
+        return self.volume / (self.volume + float(kept_volume.sum())) if self.volume else 0.0
+
+    def remarks(self, kept_volume: Floats) -> list[str]:
+        """One, if any cell was left out. An error, if every cell was."""
+        if not self.count:
+            return []
+        if not kept_volume.size:
+            raise ValueError(f"every cell is bad: {self.first}")
+        unknown = f" ({self.unmeasured} of unknown volume aside)" * bool(self.unmeasured)
+        return [
+            f"skipped {self.count} bad cell{'s' * (self.count > 1)} of "
+            f"{self.count + kept_volume.size}, with {100 * self.share(kept_volume):.3g}% of the "
+            f"volume{unknown}; for one, {self.first}"
+        ]
+
+
+def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> NDArray[np.intp]:
+    """The cells that have a volume. One in which a boson condenses is an error, or left out."""
+    sieve = Sieve(cells.skips_bad, cells.name)
+    try:
+        sieve.judge_bosons(cells.mu, hadrons)
+    except ValueError:
+        if cells.geometry == Geometry.BLAST_WAVE:  # which has no cells to skip
+            raise ValueError(sieve.first) from None
+        raise
+    sound = sieve.close_block(cells.volume)
+    if sound is None:
+        return np.flatnonzero(cells.volume > 0)
+    for remark in sieve.remarks(cells.volume[sound]):
+        warnings.warn(remark, UserWarning, stacklevel=1)
+    return sound[cells.volume[sound] > 0]

@@ -1,0 +1,159 @@
+"""What a surface file says, held against itself.
+
+Each check speaks for the file as a whole, so it goes by the typical cell: real surfaces have odd
+ones at their edges. Most take a sample of the rows, and return a complaint or None.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from qstat._support.arrays import Floats
+from qstat.events.numerics.steady import exp
+from qstat.events.sources.cells import HBAR_C, SHEAR_ROWS, Cells
+from qstat.events.sources.files.formats import Format
+
+_METRIC = np.array([1.0, -1.0, -1.0, -1.0])[:, None]
+
+
+def _median(values: Floats) -> float:
+    """NaN if there are no numbers, and that fails no check."""
+    values = np.sort(values[np.isfinite(values)])
+    return float(values[values.size // 2]) if values.size else math.nan
+
+
+def misplaced_name(format: Format, names: list[str]) -> str | None:
+    for column, name in enumerate(names):
+        plain = re.sub(r"[\[(].*|[\W_]", "", name.lower())
+        for letter, spelling in (("τ", "tau"), ("η", "eta"), ("μ", "mu")):
+            plain = plain.replace(letter, spelling)
+        if format.names.get(plain, column) != column:
+            return (
+                f"its heading has {name[:40]!r} in column {column + 1}, but {format.name} has that "
+                f"in column {format.names[plain] + 1}"
+            )
+    return None
+
+
+def unusual_temperature(format: Format, sample: Floats) -> str | None:
+    """No fault in itself, but it tells formats apart."""
+    T = _median(format.thermal(sample)[0]) if format.thermal else math.nan
+    return f"T would be {T:.3g} GeV" if T < 0.06 or T > 0.4 else None
+
+
+def wrong_energy(format: Format, sample: Floats) -> str | None:
+    """Between a thin gas of pions and free quarks, e/T^4 is from 0.1 to 20."""
+    matter = format.matter(sample)
+    if not format.thermal or matter.energy is None or not matter.energy.any():
+        return None
+    T, mu = format.thermal(sample)
+    ratio = _median(matter.energy * HBAR_C**3 / (T + np.abs(mu[0]) / 6) ** 4)
+    if ratio < 0.003 or ratio > 100:
+        return (
+            f"T = {_median(T):.3g} GeV does not go with its energy density of "
+            f"{_median(matter.energy):.3g} GeV/fm^3"
+        )
+    if matter.enthalpy is not None and matter.enthalpy.any():
+        ratio = _median(matter.enthalpy / matter.energy)
+        if ratio < 0.1 or ratio > 10:
+            return f"its columns give (e + P)/e = {ratio:.3g}"
+    return None
+
+
+def wrong_shear(format: Format, sample: Floats) -> str | None:
+    """Interpolation to the surface leaves a few percent; a wrong order of columns, far more."""
+    if (stress := format.stress(sample)) is None:
+        return None
+    u, shear = format.matter(sample).u, stress[SHEAR_ROWS]
+    along_flow = np.abs((shear * (u * _METRIC)).sum(axis=1)).max(axis=0) / u[0]
+    trace = np.abs((np.diagonal(shear).T * _METRIC).sum(axis=0))
+    off = _median(np.maximum(along_flow, trace) / np.sqrt((shear * shear).sum(axis=(0, 1))))
+    if off > 0.15 + 0.3 / math.sqrt(max(trace.size, 1)):
+        return f"its shear tensor is not traceless and transverse to the flow (off by {off:.0%})"
+    return None
+
+
+def baryon_likeness(sample: Floats) -> float:
+    """Column 28 of MUSIC's rows over the n_B of a hadron gas, in the typical cell with a mu_B.
+
+    That n_B is the nucleons' times a fit to the standard gas, good to a fifth up to T = 0.18 GeV.
+    """
+    if not (sample[14].any() and sample[28].any()):
+        return math.nan
+    T, mu_B, mu_S, mass = sample[13], sample[14], sample[15], 0.939 / HBAR_C
+    sample, heat = sample[28], np.square(T * (HBAR_C / 0.155))
+    states = mass * T / (2 * math.pi)
+    states = 4 * states * np.sqrt(states) * (1 + 15 * T / (8 * mass))
+    mu = mu_B - mu_S / 3
+    density = states * (1 + 3.1 * heat * heat) * (exp((mu - mass) / T) - exp((-mu - mass) / T))
+    return _median((sample / density)[np.abs(mu_B) > 1e-6 * T])
+
+
+def wrong_flow(format: Format, sample: Floats, cartesian: bool) -> str | None:
+    """Matter that has come from the collision to eta moves with a rapidity near eta."""
+    if not format.thermal:
+        return None
+    u, t, fourth = sample[9:12], sample[0], sample[3]
+    rapidity = np.arcsinh(u[2] / np.sqrt(1 + u[0] * u[0] + u[1] * u[1]))
+    if not rapidity.size:
+        return None
+
+    def size(values: Floats) -> float:
+        return math.sqrt(np.mean(np.minimum(values * values, 1e6)))
+
+    clear = 0.3 + 1 / math.sqrt(rapidity.size)  # a few cells may well move as they like
+    as_eta = size(rapidity - fourth)
+    as_z = size(rapidity - np.arctanh(np.clip(fourth / np.maximum(t, 1e-9), -0.999, 0.999)))
+    follows = as_eta < 0.3 * size(fourth)
+    if cartesian:
+        if follows and as_z > clear:
+            return "its flow follows column 4 as if that were eta, and not z"
+    elif format.cartesian_flow:
+        slow = size(rapidity) < 0.4 * size(fourth)
+        if as_eta > clear and (slow or as_z < 0.4 * as_eta):
+            return (
+                f"its flow contradicts its positions: the flow's rapidity is about "
+                f"{size(rapidity):.2g} where |eta| is about {size(fourth):.2g}"
+            )
+    elif follows and size(fourth) > clear:
+        return "its u^eta is as large as the flow along z would be in Cartesian components"
+    return None
+
+
+def complaints(format: Format, sample: Floats, names: list[str], cartesian: bool) -> list[str]:
+    """Everything that speaks against a format."""
+    found = [check(format, sample) for check in (unusual_temperature, wrong_energy, wrong_shear)]
+    found.append(misplaced_name(format, names))
+    if not (cartesian or format.cartesian_flow):  # or else it speaks against the coordinates
+        found.append(wrong_flow(format, sample, cartesian))
+    return [complaint for complaint in found if complaint]
+
+
+def encloses_negative_volume(cells: Cells) -> bool:
+    """Whether the elements point inwards across the beam, as contravariant components do.
+
+    By Gauss's law, x dsigma_x + y dsigma_y sums to twice the enclosed volume. That needs the
+    surface to be closed around the beam, which makes the sums of dsigma_x and dsigma_y vanish, but
+    it may be open at its first and last times and along the beam.
+    """
+    x, sigma = cells.position[1:3], cells.sigma[1:3]
+    centre, gap = x.mean(axis=1), sigma.sum(axis=1)
+    if np.einsum("ij,ij", x, sigma) - centre @ gap >= 0:
+        return False
+    x = x - centre[:, None]
+    terms, opening = (x * sigma).sum(axis=0), np.abs(gap).sum() / np.abs(sigma).sum()
+    significance = -terms.sum() / max(math.sqrt(terms @ terms), 1e-300)
+    if not ((opening < 1e-3 and significance > 1.5) or (opening < 0.3 and significance > 5)):
+        return False
+    # A single sheet that freezes from the inside out has such elements by right.
+    t, z = cells.position[0], cells.position[3]
+    forward = cells.sigma[0] * t + cells.sigma[3] * z
+    if (forward < 0).any() or not forward.any():
+        return True
+    square, weights = (x * x).sum(axis=0), forward / forward.sum()
+    times = (t, np.sqrt(np.abs(t * t - z * z)))
+    spread = square - weights @ square
+    return all(weights @ (spread * (time - weights @ time)) < -1e-9 for time in times)

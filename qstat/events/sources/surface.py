@@ -1,0 +1,275 @@
+"""Freeze-out surfaces."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qstat._support.arguments import as_choice, as_flag
+from qstat._support.arrays import Floats, as_reals
+from qstat._support.files import PathLike
+from qstat._support.units import warn_if_too_hot
+from qstat.events.sources.assembly import (
+    COORDINATES,
+    MAX_CELLS,
+    Vectors,
+    as_y_max,
+    assemble,
+    flow_of,
+    lowered,
+    milne_vectors,
+    slice_vectors,
+)
+from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
+from qstat.events.sources.cells import BULK_ROW, POTENTIALS, SHEAR_ROWS, Cells, Geometry
+from qstat.events.sources.files.reading import name_files, paths_of, read_files
+
+
+class Surface:
+    """The cells of a freeze-out hypersurface, from arrays with a row a cell or from files.
+
+    A 3+1-dimensional surface has four components, Cartesian unless `coordinates` says otherwise.
+    A boost-invariant one is given by its slice at eta = 0, without the components along the beam.
+
+    Parameters
+    ----------
+    x
+        Positions in fm: (t, x, y, z), or (tau, x, y) if boost-invariant.
+    dsigma
+        Covariant elements: four components in fm^3, or three in fm^2, without the factor tau.
+    velocity, u
+        The flow, as (vx, vy, vz) or (vx, vy), or as gamma times that. By default it is at rest.
+    T, mu_B, mu_S, mu_Q
+        In GeV; one value, or one for each cell.
+    shear, bulk
+        The viscous stress in GeV/fm^3, for ``generate(..., viscosity=...)``: the contravariant
+        tensor pi, as (n, 4, 4), and the pressure Pi. pi has the axes of `x`, with a factor tau for
+        each index eta. That of a boost-invariant surface has four axes too, at eta = 0.
+    y_max
+        A boost-invariant surface emits into ``|y| <= y_max``; the default is 0.5.
+    cell_size
+        The side, in fm, of the square or cube over which a cell's hadrons are spread. By default
+        it follows from the size of the element. With 0 they all start at the cell's position.
+    coordinates
+        With ``"milne"``, `x` is (tau, x, y, eta). `dsigma` is covariant and lacks the Jacobian
+        tau, so that a cell at fixed tau has (dx dy deta, 0, 0, 0), and one at fixed eta has
+        (0, 0, 0, dtau dx dy). `u` is (u^x, u^y, tau u^eta), and `velocity` is that over u^tau.
+        `y_max` marks such a surface, at eta = 0, as boost-invariant; u^eta need not vanish.
+    contravariant
+        Whether the spatial components of `dsigma` have the opposite sign.
+    bad_cells
+        A cell with a value that is NaN or out of range, or in which a boson's chemical potential
+        exceeds its mass, is an ``"error"``. With ``"skip"`` it is left out, and a warning gives the
+        number of such cells and their share of the volume.
+
+    Examples
+    --------
+    >>> Surface(x=[[10, 0, 0, 0]], dsigma=[[500, 0, 0, 0]], velocity=[[0, 0, 0.5]], T=0.15)
+    <Surface of 1 cells, 3+1-dimensional>
+    >>> Surface([[10, 0, 0, 0]], [[50, 0, 0, 0]], T=0.15, coordinates="milne", y_max=1)
+    <Surface of 1 cells, boost-invariant>
+    """
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        dsigma: ArrayLike,
+        *,
+        velocity: ArrayLike | None = None,
+        u: ArrayLike | None = None,
+        T: ArrayLike,
+        mu_B: ArrayLike = 0.0,
+        mu_S: ArrayLike = 0.0,
+        mu_Q: ArrayLike = 0.0,
+        shear: ArrayLike | None = None,
+        bulk: ArrayLike | None = None,
+        y_max: float | None = None,
+        cell_size: ArrayLike | None = None,
+        coordinates: str | None = None,
+        contravariant: bool = False,
+        bad_cells: str = "error",
+    ) -> None:
+        if coordinates is not None:
+            coordinates = as_choice("coordinates", coordinates, COORDINATES)
+        y_max, sieve = (
+            as_y_max(y_max),
+            Sieve(as_choice("bad_cells", bad_cells, BAD_CELLS) == "skip"),
+        )
+        position = _positions(x, coordinates)
+        dimensions, count = position.shape
+        sigma = _per_cell("dsigma", dsigma, (count, dimensions))
+        if as_flag("contravariant", contravariant):
+            sigma = lowered(sigma)
+        potentials = zip(POTENTIALS, (mu_B, mu_S, mu_Q), strict=True)
+        mu = np.array([_per_cell(name, value, (count,)) for name, value in potentials])
+        size = None if cell_size is None else _per_cell("cell_size", cell_size, (count,))
+        with np.errstate(all="ignore"):
+            flow = _flow(velocity, u, (count, dimensions - 1), sieve)
+            if dimensions == 3:
+                vectors = slice_vectors(position, sigma, flow)
+            elif coordinates == "milne":
+                vectors = milne_vectors(position, sigma, flow, y_max is not None, sieve)
+            else:
+                vectors = Vectors(Geometry.CARTESIAN, position, sigma, flow)
+            T, stress = _per_cell("T", T, (count,)), _stress(shear, bulk, count, sieve)
+            cells, kept = assemble(vectors, T, mu, y_max, size, sieve, stress)
+        self._cells = replace(cells, numbers=kept)
+        for remark in sieve.remarks(cells.volume):
+            warnings.warn(remark, UserWarning, stacklevel=2)
+        warn_if_too_hot(cells.T.max(), stacklevel=2)
+
+    @classmethod
+    def read(
+        cls,
+        path: PathLike | Iterable[PathLike],
+        format: str | None = None,
+        *,
+        T: float | None = None,
+        mu_B: float | None = None,
+        mu_S: float | None = None,
+        mu_Q: float | None = None,
+        y_max: float | None = None,
+        cell_size: float | None = None,
+        coordinates: str | None = None,
+        contravariant: bool = False,
+        bad_cells: str = "error",
+    ) -> Surface:
+        """Read a hydrodynamic code's surface, and check it against itself.
+
+        The shear and bulk stress are kept for ``generate(..., viscosity=...)``. A warning says that
+        emission is ideal without that.
+
+        Parameters
+        ----------
+        path
+            A file or a pipe, or a list of them that make one surface; some may be empty. Each is
+            text or binary, and may be compressed with gzip, bzip2 or xz.
+        format
+            ``"osu-hydro"``, ``"music"`` or ``"vhlle"``. By default, the one that fits.
+        T, mu_B, mu_S, mu_Q
+            Only for osu-hydro, whose rows lack them. T may also come from a ``# T = ...`` line.
+        y_max
+            As for `Surface`. It marks a MUSIC surface as boost-invariant.
+        coordinates
+            ``"cartesian"`` if the code ran in (t, x, y, z). By default rows start with
+            (tau, x, y, eta); ``"milne"`` insists on that, even where the flow contradicts it.
+        cell_size, contravariant, bad_cells
+            As for `Surface`.
+
+        Raises
+        ------
+        ValueError
+            With the line and the cause of any fault in a file, or if several formats fit.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "surface.dat")
+        ...     _ = path.write_text("# T = 150 MeV\\n10 0 0  50 0 0  0.5 0" + " 0" * 8)
+        ...     Surface.read(path)
+        <Surface of 1 cells, boost-invariant>
+        """
+        paths = paths_of(path)
+        reading = read_files(
+            paths,
+            format,
+            T=T,
+            mu_B=mu_B,
+            mu_S=mu_S,
+            mu_Q=mu_Q,
+            y_max=y_max,
+            cell_size=cell_size,
+            coordinates=coordinates,
+            contravariant=contravariant,
+            bad_cells=bad_cells,
+        )
+        for remark in reading.remarks:
+            warnings.warn(f"{name_files(paths)}: {remark}", UserWarning, stacklevel=2)
+        warn_if_too_hot(reading.cells.T.max(), stacklevel=2)
+        surface = cls.__new__(cls)
+        surface._cells = reading.cells
+        return surface
+
+    @property
+    def boost_invariant(self) -> bool:
+        """Whether the cells are a slice that repeats at every space-time rapidity."""
+        return self._cells.geometry == Geometry.BOOST_INVARIANT
+
+    def __len__(self) -> int:
+        return self._cells.T.size
+
+    def __repr__(self) -> str:
+        kind = "boost-invariant" if self.boost_invariant else "3+1-dimensional"
+        return f"<Surface of {len(self)} cells, {kind}>"
+
+
+def surface_of(cells: Cells) -> Surface:
+    """For callers that read files themselves, to learn more than `Surface.read` tells."""
+    surface = Surface.__new__(Surface)
+    surface._cells = cells
+    return surface
+
+
+def _in_shape(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    array = as_reals(name, value)
+    if array.shape not in (shape, shape[1:], (1, *shape[1:])):
+        raise ValueError(f"{name} has shape {array.shape}: it must be {shape} or {shape[1:]}")
+    return np.broadcast_to(array, shape)
+
+
+def _per_cell(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """A private copy with the cells along the last axis."""
+    return np.array(_in_shape(name, value, shape).T, np.float64, order="C")
+
+
+def _stress(
+    shear: ArrayLike | None, bulk: ArrayLike | None, count: int, sieve: Sieve
+) -> Floats | None:
+    if shear is None and bulk is None:
+        return None
+    stress, rule = np.zeros((BULK_ROW + 1, count)), "must be finite, and below 1e30"
+    if bulk is not None:
+        stress[BULK_ROW] = _in_shape("bulk", bulk, (count,))
+        sieve.within("bulk", stress[BULK_ROW], -1e30, 1e30, rule)
+    if shear is not None:
+        tensors, symmetric = _in_shape("shear", shear, (count, 4, 4)), np.ones(count, bool)
+        i, j = np.triu_indices(4)
+        for piece in (slice(start, start + 2048) for start in range(0, count, 2048)):
+            block = tensors[piece].transpose(1, 2, 0)
+            upper, lower = np.asarray(block[i, j], np.float64), block[j, i]
+            if not (upper == lower).all():
+                gaps = np.abs(upper - lower).max(axis=0)
+                symmetric[piece] = ~(gaps > 1e-3 * np.abs(upper).max(axis=0) + 1e-12)
+                upper = (upper + lower) / 2
+            stress[SHEAR_ROWS[i, j], piece] = upper
+        sieve.within("shear", stress[:BULK_ROW], -1e30, 1e30, rule)
+        sieve.judge(symmetric, lambda cell: f"shear in {sieve.where(cell)} is not symmetric")
+    return stress
+
+
+def _positions(value: ArrayLike, coordinates: str | None) -> Floats:
+    x = np.atleast_2d(as_reals("x", value))
+    widths = (4,) if coordinates == "cartesian" else (3, 4)
+    if x.ndim != 2 or x.shape[1] not in widths or not 0 < len(x) <= MAX_CELLS:
+        full = "(tau, x, y, eta)" if coordinates == "milne" else "(t, x, y, z)"
+        raise ValueError(
+            f"x has shape {x.shape}: it needs from 1 to {MAX_CELLS} rows, each {full}"
+            + ", or (tau, x, y) for a boost-invariant surface" * (3 in widths)
+        )
+    return _per_cell("x", x, x.shape)
+
+
+def _flow(
+    velocity: ArrayLike | None, u: ArrayLike | None, shape: tuple[int, int], sieve: Sieve
+) -> Floats:
+    if velocity is None:
+        return np.zeros(shape[::-1]) if u is None else _per_cell("u", u, shape)
+    if u is not None:
+        raise TypeError("give either velocity or u, not both")
+    return flow_of(_per_cell("velocity", velocity, shape), sieve)
