@@ -11,7 +11,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from qstat.campaign import _work
+from qstat.campaign import work as _work
 
 
 def is_held(point, span):

@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from qstat import __version__
 from qstat.cli import events, inspect, precompute, run, sample, validate, verify
-from qstat.cli._streams import forgiving_streams, say
+from qstat.cli.display.streams import forgiving_streams, say
 
 _COMMANDS = (sample, validate, precompute, verify, inspect, events, run)
 

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import argparse
 
-from qstat.cli import _collision, _options, _plots, _sources
-from qstat.cli._progress import progress
-from qstat.cli._tally import Tally
+from qstat.cli import options as _options
+from qstat.cli.display import plots as _plots
+from qstat.cli.display.progress import progress
+from qstat.cli.display.tally import Tally
+from qstat.cli.options import collision as _collision
+from qstat.cli.options import sources as _sources
 from qstat.events import generate
 from qstat.events.generator import cells_of
 from qstat.events.output.files import SUFFIXES, format_for

@@ -9,8 +9,8 @@ import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat._support.units import warn_if_too_hot
-from qstat.cli import _sources
-from qstat.cli._streams import say
+from qstat.cli.display.streams import say
+from qstat.cli.options import sources as _sources
 from qstat.events.effects.viscosity.stress import rest_shear
 from qstat.events.sources.cells import BULK_ROW, POTENTIALS, Geometry, rest_frame_element
 from qstat.events.sources.files.reading import NoCells, Reading, read_files

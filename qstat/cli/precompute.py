@@ -9,8 +9,8 @@ import numpy as np
 
 from qstat import Table
 from qstat._support.arrays import Floats
-from qstat.cli import _options
-from qstat.cli._progress import progress
+from qstat.cli import options as _options
+from qstat.cli.display.progress import progress
 from qstat.table._defaults import write_defaults
 from qstat.table._file import MAX_NODES
 

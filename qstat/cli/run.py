@@ -11,12 +11,12 @@ from functools import partial
 from tqdm import tqdm
 
 from qstat._support.files import require_space
-from qstat.campaign._manifest import existing_manifest
-from qstat.campaign._plan import EVENTS
-from qstat.campaign._planner import Survey, read_plan
-from qstat.campaign._runner import bytes_needed, execute, prepare, shard_bytes
-from qstat.campaign._shares import WHOLE, shares
-from qstat.cli._progress import progress
+from qstat.campaign.plan import EVENTS
+from qstat.campaign.planner import Survey, read_plan
+from qstat.campaign.runner import bytes_needed, execute, prepare, shard_bytes
+from qstat.campaign.shares import WHOLE, shares
+from qstat.campaign.store.manifest import existing_manifest
+from qstat.cli.display.progress import progress
 
 
 def share(text: str) -> tuple[int, int]:

@@ -19,8 +19,8 @@ from qstat._support.files import atomic_path, require_space
 from qstat._support.files.array_files import Layout, NpyFile
 from qstat._support.files.csv_files import CSV_BYTES_PER_VALUE, write_csv
 from qstat._support.files.streams import EagerFile
-from qstat.cli import _options
-from qstat.cli._progress import progress
+from qstat.cli import options as _options
+from qstat.cli.display.progress import progress
 
 _PIECE = 1 << 20  # values
 

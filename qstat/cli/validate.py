@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 
 from qstat import Sampler, simd_path
-from qstat.cli import _options, _plots
-from qstat.cli._progress import progress
+from qstat.cli import options as _options
+from qstat.cli.display import plots as _plots
+from qstat.cli.display.progress import progress
 from qstat.distribution._fit import Histogram
 
 PAPER_CASES = {

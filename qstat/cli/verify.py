@@ -6,8 +6,8 @@ import argparse
 import os
 
 from qstat import Table
-from qstat.campaign._manifest import has_input, input_path, read_manifest
-from qstat.cli._progress import progress
+from qstat.campaign.store.manifest import has_input, input_path, read_manifest
+from qstat.cli.display.progress import progress
 from qstat.table._check import TOLERANCE, blaming, solved
 from qstat.table._file import parse, read_bytes
 
@@ -37,7 +37,7 @@ def _table(path: str) -> int:
 
 
 def _campaign(folder: str) -> int:
-    from qstat.campaign._verify import verify_point  # it imports SciPy
+    from qstat.campaign.verify import verify_point  # it imports SciPy
 
     manifest = read_manifest(folder)
     points = manifest.plan.points

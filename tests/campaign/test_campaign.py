@@ -28,7 +28,8 @@ from oracle import DATA
 
 import qstat
 from qstat import Sampler, campaign
-from qstat.campaign import CampaignError, _draws
+from qstat.campaign import CampaignError
+from qstat.campaign.jobs import draws as _draws
 from qstat.events import BlastWave, HadronGas, generate
 
 FORMATS = ["npy", "hdf5", "root"]
@@ -191,7 +192,7 @@ def test_verify_exposes_a_wrong_law_under_right_checksums(cli, tmp_path, monkeyp
             else:
                 yield size, rows[len(rows) // 4 :] if point.quantity == "events" else 1.05 * rows
 
-    monkeypatch.setattr("qstat.campaign._work.pieces_of", spoiled)
+    monkeypatch.setattr("qstat.campaign.work.pieces_of", spoiled)
     campaign.run(write_plan(tmp_path, (PIONS + OTHERS).replace("9000", "90000")), "out")
     status, out, _ = cli("verify out")
     assert (status, out.count("complete; DOES NOT FIT")) == (1, 6)

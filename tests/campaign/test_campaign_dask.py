@@ -123,7 +123,7 @@ def test_what_stops_a_cluster_run_before_it_writes(cli, tmp_path, monkeypatch):
 
 
 def test_a_run_says_when_it_has_no_workers_and_goes_on_with_new_ones(tmp_path, monkeypatch):
-    monkeypatch.setattr("qstat.campaign._executors._PATIENCE", 0.05)
+    monkeypatch.setattr("qstat.campaign.executors._PATIENCE", 0.05)
     plan, notices = write_plan(tmp_path, OTHERS), []
     local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with (

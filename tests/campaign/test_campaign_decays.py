@@ -9,8 +9,8 @@ from made_up_gases import TABLE
 from numpy.testing import assert_array_equal
 
 from qstat import campaign
-from qstat.campaign._planner import read_plan
-from qstat.campaign._yield_fit import YieldFit
+from qstat.campaign.planner import read_plan
+from qstat.campaign.verify.yield_fit import YieldFit
 from qstat.events import BlastWave, HadronGas, generate
 from qstat.events.output.sequence import candidates_per_event
 

@@ -9,9 +9,9 @@ from hydro_files import Fireball, write
 from numpy.testing import assert_array_equal
 
 from qstat import campaign
-from qstat.campaign._manifest import input_path
-from qstat.campaign._planner import read_plan
-from qstat.campaign._yield_fit import YieldFit
+from qstat.campaign.planner import read_plan
+from qstat.campaign.store.manifest import input_path
+from qstat.campaign.verify.yield_fit import YieldFit
 from qstat.events import BlastWave, HadronGas, Surface, generate
 
 NAMES = [211, -211, 321, -321, 2212, -2212, 113]

@@ -7,7 +7,7 @@ from campaigns import PIONS, write_plan
 
 from qstat import campaign
 from qstat._support import files
-from qstat.campaign._manifest import read_manifest
+from qstat.campaign.store.manifest import read_manifest
 
 STEPS = {"the first manifest": 1, "an input": 2, "the last manifest": 3}
 

@@ -9,7 +9,7 @@ import pytest
 from campaigns import OTHERS, PIONS, write_plan
 
 from qstat import campaign
-from qstat.campaign._planner import read_plan
+from qstat.campaign.planner import read_plan
 
 JOB = {"name": '"j"', "mass": "1", "T": "1", "statistics": '"bose"', "count": "10"}
 WAVE = {"name": '"j"', "source": '"blast_wave"', "T": "0.15", "radius": "5", "tau": "5"}

@@ -9,9 +9,9 @@ from campaigns import write_plan
 from numpy.testing import assert_array_equal
 
 from qstat import Sampler, campaign
-from qstat.campaign._law_fit import LawFit
-from qstat.campaign._planner import read_plan
-from qstat.campaign._versions import format_version
+from qstat.campaign.plan.versions import format_version
+from qstat.campaign.planner import read_plan
+from qstat.campaign.verify.law_fit import LawFit
 
 DRIFT = 'quantity = "four_momentum"; velocity = [0.3, 0, 0.5]'
 METAL = 'particle = "e-"; T = [0, "1e-20 eV", "300 K"]; kinetic_mu = "11.7 eV"'

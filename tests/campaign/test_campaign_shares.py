@@ -6,8 +6,10 @@ import pytest
 from campaigns import assert_same_numbers, write_plan
 
 from qstat import campaign
-from qstat.campaign import _draws, _planner, _sources
-from qstat.cli import _progress
+from qstat.campaign import planner as _planner
+from qstat.campaign.jobs import draws as _draws
+from qstat.campaign.jobs import sources as _sources
+from qstat.cli.display import progress as _progress
 from qstat.events.output.sequence import candidates_per_event
 
 SCAN = """

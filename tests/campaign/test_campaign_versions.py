@@ -8,10 +8,10 @@ import pytest
 from campaigns import write_plan
 
 from qstat import campaign
-from qstat.campaign._manifest import read_manifest
-from qstat.campaign._planner import read_plan
-from qstat.campaign._versions import FORMAT_VERSION, format_version
-from qstat.campaign._work import Task, perform
+from qstat.campaign.plan.versions import FORMAT_VERSION, format_version
+from qstat.campaign.planner import read_plan
+from qstat.campaign.store.manifest import read_manifest
+from qstat.campaign.work import Task, perform
 
 DATA = Path(__file__).parents[1] / "data"
 

@@ -44,7 +44,7 @@ def events_of(point):
 @pytest.mark.parametrize("radius", [1e-6, 0.4, 3])
 @pytest.mark.parametrize("format", TEXT)
 def test_shards_are_the_files_of_events_write(cli, tmp_path, monkeypatch, format, radius):
-    monkeypatch.setattr("qstat.campaign._formats._EVENTS_AT_ONCE", 7)
+    monkeypatch.setattr("qstat.campaign.store.formats._EVENTS_AT_ONCE", 7)
     monkeypatch.setattr("qstat.events.output.sequence._PIECE", 50)
     campaign.run(plan(tmp_path, format, radius=radius), "out", workers=2)
     (point,) = campaign.load("out")

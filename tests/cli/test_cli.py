@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from qstat import Sampler, Table
-from qstat.cli import _progress
+from qstat.cli.display import progress as _progress
 
 CASE_B = "--A 2 --M 0.993 --statistics bose --weight energy"
 

@@ -10,7 +10,7 @@ from made_up_gases import TABLE
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from qstat.cli._tally import PT_EDGES, Tally
+from qstat.cli.display.tally import PT_EDGES, Tally
 from qstat.events import BlastWave, HadronGas, generate
 
 WAVE = "--T 155MeV --radius 3 --tau 5 --rho 0.9 --eta-max 1"
@@ -168,7 +168,9 @@ def test_errors_with_decays_come_from_the_spread_of_events():
 
 def test_no_line_crosses_an_empty_bin(cli, monkeypatch):
     figures = []
-    monkeypatch.setattr("qstat.cli._plots._save", lambda figure, path: figures.append(figure))
+    monkeypatch.setattr(
+        "qstat.cli.display.plots._save", lambda figure, path: figures.append(figure)
+    )
     assert cli(f"events {WAVE} --particles Lambda -n 50 --seed 1 --plot p.png")[0] == 0
     x, y = figures[0].axes[0].lines[0].get_data()
     seen = np.flatnonzero(np.isfinite(y.astype(float)))

@@ -12,11 +12,11 @@ from typing import Any
 
 from qstat._support.arguments import as_choice, as_integer
 from qstat._support.files import PathLike
-from qstat.campaign import _gases, _laws, _sources
-from qstat.campaign._executors import Advance, Meter, unmetered
-from qstat.campaign._formats import FORMATS, input_checksum
-from qstat.campaign._manifest import Manifest
-from qstat.campaign._plan import (
+from qstat.campaign.executors import Advance, Meter, unmetered
+from qstat.campaign.jobs import gases as _gases
+from qstat.campaign.jobs import laws as _laws
+from qstat.campaign.jobs import sources as _sources
+from qstat.campaign.plan import (
     EVENTS,
     MAX_COUNT,
     MAX_POINTS,
@@ -29,8 +29,10 @@ from qstat.campaign._plan import (
     folder_name,
     point_seed,
 )
-from qstat.campaign._shares import WHOLE, as_share, digest_of, planned_manifest, shares
-from qstat.campaign._toml import as_count, as_text, check_keys, read_document, required
+from qstat.campaign.plan.toml import as_count, as_text, check_keys, read_document, required
+from qstat.campaign.shares import WHOLE, as_share, digest_of, planned_manifest, shares
+from qstat.campaign.store.formats import FORMATS, input_checksum
+from qstat.campaign.store.manifest import Manifest
 from qstat.events.generator import MAX_EVENTS
 
 _DEFAULT_SHARD_SIZE = 10_000_000

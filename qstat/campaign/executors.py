@@ -14,8 +14,8 @@ from typing import Any
 
 from qstat._support.extras import import_extra
 from qstat._support.threads.sharing import share
-from qstat.campaign._plan import CampaignError
-from qstat.campaign._work import Task, perform
+from qstat.campaign.plan import CampaignError
+from qstat.campaign.work import Task, perform
 
 Advance = Callable[[int], object]
 #: From the amount of some work, a block in which its progress can be reported.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
-from qstat.campaign._toml import as_energy, check_keys, required
+from qstat.campaign.plan.toml import as_energy, check_keys, required
 from qstat.events.output.collision import Collision
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from qstat.campaign._gases import gas_of, switches_of
-from qstat.campaign._laws import draw_function
-from qstat.campaign._plan import EVENTS, Locate, PointPlan, files_of
+from qstat.campaign.jobs.gases import gas_of, switches_of
+from qstat.campaign.jobs.laws import draw_function
+from qstat.campaign.plan import EVENTS, Locate, PointPlan, files_of
 from qstat.events import BlastWave, Events, Surface, generate
 from qstat.events.output.sequence import in_pieces
 from qstat.events.sources.files.reading import Reading, read_files

@@ -13,8 +13,8 @@ from qstat import species
 from qstat._parameters import STATISTICS, WEIGHTS, Law, as_q
 from qstat._support.arguments import as_choice, as_real
 from qstat._support.units import Energy, in_one_unit, named_bounds, warn_if_too_hot
-from qstat.campaign._plan import Locate, PointPlan
-from qstat.campaign._toml import as_energy, required
+from qstat.campaign.plan import Locate, PointPlan
+from qstat.campaign.plan.toml import as_energy, required
 from qstat.sampler import METHODS, Sampler, seek
 from qstat.table import Table
 from qstat.table._defaults import Default

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from qstat._support.extras import import_extra
 from qstat._support.files import PathLike
-from qstat.campaign._manifest import Manifest, read_manifest
-from qstat.campaign._plan import EVENTS, CampaignError
-from qstat.campaign._store import Receipt, Shards
+from qstat.campaign.plan import EVENTS, CampaignError
+from qstat.campaign.store.manifest import Manifest, read_manifest
+from qstat.campaign.store.shards import Receipt, Shards
 
 
 def load(folder: PathLike) -> list[Point]:

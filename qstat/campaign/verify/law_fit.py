@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from qstat.campaign._laws import law_of
-from qstat.campaign._plan import PointPlan
+from qstat.campaign.jobs.laws import law_of
+from qstat.campaign.plan import PointPlan
 from qstat.distribution import Distribution
 from qstat.distribution._fit import Histogram
 

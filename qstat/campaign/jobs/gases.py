@@ -12,8 +12,8 @@ from functools import lru_cache
 from typing import Any
 
 from qstat._support.arguments import as_choice, as_flag
-from qstat.campaign._plan import CampaignError, Locate, Register, files_of
-from qstat.campaign._toml import as_text, required
+from qstat.campaign.plan import CampaignError, Locate, Register, files_of
+from qstat.campaign.plan.toml import as_text, required
 from qstat.events import HadronGas
 from qstat.events.effects import Effects, effects_of
 from qstat.events.gas.hadron_gas import medium_of, table_files, table_of

@@ -9,10 +9,10 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from qstat.campaign._law_fit import LawFit
-from qstat.campaign._manifest import Manifest, has_input, input_path
-from qstat.campaign._plan import EVENTS, PointPlan
-from qstat.campaign._yield_fit import YieldFit
+from qstat.campaign.plan import EVENTS, PointPlan
+from qstat.campaign.store.manifest import Manifest, has_input, input_path
+from qstat.campaign.verify.law_fit import LawFit
+from qstat.campaign.verify.yield_fit import YieldFit
 
 FALSE_ALARMS = 1e-4  # the chance that a sound campaign fails, whatever its number of points
 

@@ -10,9 +10,12 @@ from typing import Any
 from qstat._support.arguments import as_integer
 from qstat._support.files import PathLike, require_space
 from qstat._support.threads import MAX_THREADS
-from qstat.campaign._executors import Meter, connected, run_in_threads, run_on_dask, unmetered
-from qstat.campaign._formats import FORMATS
-from qstat.campaign._manifest import (
+from qstat.campaign.executors import Meter, connected, run_in_threads, run_on_dask, unmetered
+from qstat.campaign.plan import Plan, PointPlan
+from qstat.campaign.planner import Survey, read_plan
+from qstat.campaign.shares import WHOLE, as_share, mark_planned, shares
+from qstat.campaign.store.formats import FORMATS
+from qstat.campaign.store.manifest import (
     Manifest,
     claim_folder,
     complete_folder,
@@ -20,11 +23,8 @@ from qstat.campaign._manifest import (
     furnish_folder,
     input_path,
 )
-from qstat.campaign._plan import Plan, PointPlan
-from qstat.campaign._planner import Survey, read_plan
-from qstat.campaign._shares import WHOLE, as_share, mark_planned, shares
-from qstat.campaign._store import Receipt
-from qstat.campaign._work import Task
+from qstat.campaign.store.shards import Receipt
+from qstat.campaign.work import Task
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from typing import Any
 
 from qstat._support.arguments import as_choice, as_flag, as_real
 from qstat._support.units import warn_if_too_hot
-from qstat.campaign import _draws, _gases
-from qstat.campaign._collision import as_collision
-from qstat.campaign._plan import Locate, Register
-from qstat.campaign._toml import as_energy, required
-from qstat.campaign._versions import LATER_READER, needs_later_reader
+from qstat.campaign.jobs import draws as _draws
+from qstat.campaign.jobs import gases as _gases
+from qstat.campaign.jobs.collision import as_collision
+from qstat.campaign.plan import Locate, Register
+from qstat.campaign.plan.toml import as_energy, required
+from qstat.campaign.plan.versions import LATER_READER, needs_later_reader
 from qstat.events import BlastWave, Surface
 from qstat.events.emission.setup import MAX_CANDIDATES, bounding_volume
 from qstat.events.generator import cells_of

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from qstat._support.arguments import brief
-from qstat.cli import _options
+from qstat.cli import options as _options
 from qstat.events import BlastWave, HadronGas, Surface
 from qstat.events.effects import MEAN, VISCOSITIES, Conserve
 from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from dataclasses import fields
 
-from qstat.cli import _options
+from qstat.cli import options as _options
 from qstat.events.output.collision import Collision
 
 _PAIR = ("PROJECTILE", "TARGET")

@@ -10,7 +10,7 @@ import numpy as np
 from qstat import Sampler
 from qstat._support.extras import import_extra
 from qstat._support.files import atomic_path
-from qstat.cli._tally import PT_EDGES, Spectrum
+from qstat.cli.display.tally import PT_EDGES, Spectrum
 from qstat.distribution._fit import Histogram
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from qstat._support.arrays import COMPONENTS
 from qstat._support.files.array_files import ARRAY_FILES, Layout
 from qstat._support.files.streams import EagerFile
-from qstat.campaign._plan import EVENTS, PointPlan
+from qstat.campaign.plan import EVENTS, PointPlan
 from qstat.events.output import files as event_files
 from qstat.events.output.collision import Collision
 from qstat.events.output.files.arrays import Arrays

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.special import kl_div, pdtr, pdtrc
 
 from qstat._support.arrays import Floats
-from qstat.campaign._draws import source_of
-from qstat.campaign._gases import gas_of, switches_of
-from qstat.campaign._plan import Locate, PointPlan
+from qstat.campaign.jobs.draws import source_of
+from qstat.campaign.jobs.gases import gas_of, switches_of
+from qstat.campaign.plan import Locate, PointPlan
 from qstat.events import HadronGas, yields
 from qstat.events.effects import CHARGES
 from qstat.events.effects.charges.ensemble import charges_of

@@ -12,8 +12,8 @@ from contextlib import suppress
 from typing import Any
 
 from qstat._support.arguments import as_integer
-from qstat.campaign._manifest import NAME, Manifest, read_manifest
-from qstat.campaign._plan import MAX_SHARDS, Plan
+from qstat.campaign.plan import MAX_SHARDS, Plan
+from qstat.campaign.store.manifest import NAME, Manifest, read_manifest
 
 WHOLE = (0, 1)
 

@@ -19,8 +19,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.files import atomic_path
-from qstat.campaign._formats import FORMATS, shard_checksum
-from qstat.campaign._plan import PointPlan
+from qstat.campaign.plan import PointPlan
+from qstat.campaign.store.formats import FORMATS, shard_checksum
 
 _RECEIPT = re.compile(r"\.(\d+)-(\d+)-(\d+)-([0-9a-f]{32})\.receipt")
 _UNFINISHED = re.compile(r"\.(\d+)-[0-9a-f]+\.part")

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qstat.campaign._plan import Plan
+from qstat.campaign.plan import Plan
 
 FORMAT_VERSION = 2
 #: A parameter of the points whose surface files the first release refuses or misreads.

@@ -12,8 +12,7 @@ from typing import Any
 
 from qstat._support.files import atomic_path, sync
 from qstat._version import STREAM_VERSION, __version__
-from qstat.campaign._formats import FORMATS, input_checksum
-from qstat.campaign._plan import (
+from qstat.campaign.plan import (
     EVENTS,
     MAX_SHARDS,
     QUANTITIES,
@@ -23,8 +22,9 @@ from qstat.campaign._plan import (
     folder_name,
     point_seed,
 )
-from qstat.campaign._store import Receipt, Shards
-from qstat.campaign._versions import FORMAT_VERSION, LATER_READER, format_version
+from qstat.campaign.plan.versions import FORMAT_VERSION, LATER_READER, format_version
+from qstat.campaign.store.formats import FORMATS, input_checksum
+from qstat.campaign.store.shards import Receipt, Shards
 
 FORMAT = "qstat campaign"
 NAME = "manifest.json"

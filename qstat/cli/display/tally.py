@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
-from qstat.cli._spectra import (
+from qstat.cli.display.spectra import (
     COS,
     COS_SQUARED,
     EVERYWHERE,

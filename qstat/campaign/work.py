@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from qstat._version import STREAM_VERSION
-from qstat.campaign._draws import pieces_of
-from qstat.campaign._manifest import NAME, input_path
-from qstat.campaign._plan import CampaignError, PointPlan
-from qstat.campaign._store import Receipt, Shards
-from qstat.campaign._versions import FORMAT_VERSION
+from qstat.campaign.jobs.draws import pieces_of
+from qstat.campaign.plan import CampaignError, PointPlan
+from qstat.campaign.plan.versions import FORMAT_VERSION
+from qstat.campaign.store.manifest import NAME, input_path
+from qstat.campaign.store.shards import Receipt, Shards
 
 
 class Task(NamedTuple):

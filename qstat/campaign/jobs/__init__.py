@@ -1,0 +1,1 @@
+"""The kinds of job: their keys, their parameters and their numbers."""

@@ -1,0 +1,1 @@
+"""A campaign's folder: its manifest and its shards."""
