@@ -45,14 +45,15 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet 'pip>=25.1'
 
-$(VENV)/builders: pyproject.toml | $(BIN)/python
+# The build tools are in .venv itself, so that later builds compile only what has changed.
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	@echo "Compiling qstat; the first time takes one or two minutes on two cores."
 	$(BIN)/python -m pip install --quiet --group build
+	PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --no-build-isolation --editable .
 	touch $@
 
-# Without isolation, so that only what has changed is compiled again.
-$(VENV)/built: $(VENV)/builders setup.py $(COMPILED)
-	@echo "Compiling qstat; the first time takes about a minute on two cores."
-	PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+$(VENV)/built: $(VENV)/installed setup.py $(COMPILED)
+	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
 $(VENV)/tools: pyproject.toml | $(BIN)/python

@@ -50,11 +50,10 @@ SETTINGS = repr([TOOLS, sysconfig.get_config_var("EXT_SUFFIX"), DIRECTIVES, FLAG
 BUILD = Path("build", hashlib.sha256(SETTINGS.encode()).hexdigest()[:12])
 
 
-class KeptBuild(build_ext):
-    """An editable install would build in a new folder each time, and so from the start."""
-
+class QuickBuild(build_ext):
     def run(self):
-        if self.inplace:
+        self.parallel = self.parallel or CORES
+        if self.inplace:  # an editable install would start again in a new folder each time
             self.build_lib = str(BUILD / "lib")
         super().run()
 
@@ -97,6 +96,5 @@ modules += translated(
 setup(
     packages=[*find_packages(include=["qstat", "qstat.*"]), "qstat._tables"],
     ext_modules=modules,
-    cmdclass={"build_ext": KeptBuild},
-    options={"build_ext": {"parallel": CORES}},
+    cmdclass={"build_ext": QuickBuild},
 )

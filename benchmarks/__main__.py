@@ -21,11 +21,14 @@ GROUPS = (
     "files",
     "campaign",
 )
+ON_REQUEST = ("build",)  # it takes ten minutes
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"from {', '.join(GROUPS)}")
+parser.add_argument(
+    "groups", nargs="*", metavar="GROUP", help=f"from {', '.join(GROUPS + ON_REQUEST)}"
+)
 groups = parser.parse_args().groups or GROUPS
-if unknown := set(groups) - set(GROUPS):
+if unknown := set(groups) - set(GROUPS + ON_REQUEST):
     parser.error(f"unknown group {unknown.pop()!r}")
 
 print(f"{qstat.simd_path()} path, Python {platform.python_version()}, NumPy {np.__version__}")

@@ -11,6 +11,7 @@ except ModuleNotFoundError as error:
         f"the qstat in {__path__[0]} is not compiled: run 'make demo' in the checkout and use its "
         ".venv, or leave the checkout to use an installed qstat"
     ) from error
+from qstat._released import keep_old_paths as _keep_old_paths
 from qstat._version import STREAM_VERSION, __version__
 from qstat.density import chemical_potential, number_density
 from qstat.envelope import solve_envelope
@@ -33,6 +34,8 @@ __all__ = [
     "simd_path",
     "solve_envelope",
 ]
+
+_keep_old_paths(__name__)
 
 
 def get_include() -> str:

@@ -1,6 +1,6 @@
 """Version numbers."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 #: Raised whenever a seed gives other numbers than before; docs/streams.md has the policy.
 STREAM_VERSION = 1

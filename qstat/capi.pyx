@@ -257,7 +257,7 @@ cdef int draw_afresh(const Law* law, Stream* stream, double* p) noexcept nogil:
     return status
 
 
-# Called through a pointer: inlined, it would burden the few instructions of the usual case.
+# Called through a pointer, because inlining it would slow the usual case of draw().
 cdef int (*slow_draw)(const Law*, Stream*, double*) noexcept nogil
 slow_draw = draw_afresh
 

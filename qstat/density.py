@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat._core import status as codes
-from qstat._core.laws import number_density as filling
+from qstat._core.laws import number_density as kernels
 from qstat._parameters import NO_MU, as_q, describe_gas_fault, one_mu
 from qstat._support.arguments import as_flag
 from qstat._support.arrays import as_reals, as_scalar, common_shape, element_at, float_pieces
@@ -48,7 +48,7 @@ def number_density(
     """
     mu, kinetic = one_mu(mu, kinetic_mu)
     name = "kinetic_mu" if kinetic else "mu"
-    return _map(filling.densities, mass, T, name, mu, statistics, degeneracy, kinetic)
+    return _map(kernels.densities, mass, T, name, mu, statistics, degeneracy, kinetic)
 
 
 def chemical_potential(
@@ -88,7 +88,7 @@ def chemical_potential(
     11.7
     """
     kinetic = as_flag("kinetic", kinetic)
-    return _map(filling.potentials, mass, T, "density", density, statistics, degeneracy, kinetic)
+    return _map(kernels.potentials, mass, T, "density", density, statistics, degeneracy, kinetic)
 
 
 def _map(
@@ -120,11 +120,11 @@ def _map(
 def _describe(
     status: int, name: str, mass: float, T: float, value: float, q: float, degeneracy: float
 ) -> str:
-    if status == filling.BAD_DENSITY:
+    if status == kernels.BAD_DENSITY:
         return f"density={value!r} must be finite and not negative"
-    if status == filling.BAD_DEGENERACY:
+    if status == kernels.BAD_DEGENERACY:
         return f"degeneracy={degeneracy!r} must be positive and finite"
-    if status == filling.ABOVE_CRITICAL:
+    if status == kernels.ABOVE_CRITICAL:
         critical = number_density(mass, T, kinetic_mu=0, statistics=q, degeneracy=degeneracy)
         return (
             f"density={value!r} exceeds the critical density {critical!r} of bosons with "

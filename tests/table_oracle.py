@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import roots_legendre
 
-from qstat.events.gas.hadron_gas import table_of
+from qstat.events.gas import table_of
 
 HBARC = 0.1973269804
 T = 0.155
@@ -62,19 +62,27 @@ def assert_sound(gas):
     """Everything that decays rely on."""
     table = table_of(gas)
     assert all(table[hadron.pdg].mass == hadron.mass for hadron in gas)
+    position = {state.pdg: i for i, state in enumerate(table)}
     for i, state in enumerate(table):
-        assert table.position(state.pdg) == i
+        assert table[state.pdg] is state
         low, high = table.mass_range(state.pdg)
         assert 0 <= low <= high
         assert table.lowest_mass(state.pdg) <= state.mass
         if not state.channels:
             continue
         assert math.isclose(sum(ratio for ratio, _ in state.channels), 1, abs_tol=1e-12), state
-        assert min(map(table.least_mass, state.channels)) <= table.threshold(state.pdg) <= low
+        assert (
+            min(least_mass(table, c) for c in state.channels) <= table.threshold(state.pdg) <= low
+        )
         assert table.threshold(state.pdg) < state.mass
         for ratio, daughters in state.channels:
             assert ratio > 0
             assert 2 <= len(daughters) <= 5
-            assert all(table.position(code) > i and code not in (130, 310) for code in daughters)
+            assert all(position[code] > i and code not in (130, 310) for code in daughters)
             for name in "baryon_number", "strangeness", "charge":
                 assert sum(getattr(table[d], name) for d in daughters) == getattr(state, name)
+
+
+def least_mass(table, channel):
+    """Above which a channel is open, with broad daughters off their poles."""
+    return math.fsum(map(table.lowest_mass, channel.daughters))

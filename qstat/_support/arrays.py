@@ -83,7 +83,7 @@ def _as_float_type(dtype: DTypeLike) -> np.dtype[Any]:
 
 
 def _overlaps_itself(array: Output) -> bool:
-    """Two elements that overlap still do when both are moved back until one is first on an axis."""
+    """Strides are constant, so it is enough to hold each axis's first slice against the rest."""
     rest = np.asarray(array)
     while rest.ndim:
         if np.shares_memory(rest[:1], rest[1:]):

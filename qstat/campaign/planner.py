@@ -13,9 +13,7 @@ from typing import Any
 from qstat._support.arguments import as_choice, as_integer
 from qstat._support.files import PathLike
 from qstat.campaign.executors import Advance, Meter, unmetered
-from qstat.campaign.jobs import gases as _gases
-from qstat.campaign.jobs import laws as _laws
-from qstat.campaign.jobs import sources as _sources
+from qstat.campaign.jobs import gases, laws, sources
 from qstat.campaign.plan import (
     EVENTS,
     MAX_COUNT,
@@ -33,13 +31,13 @@ from qstat.campaign.plan.toml import as_count, as_text, check_keys, read_documen
 from qstat.campaign.shares import WHOLE, as_share, digest_of, planned_manifest, shares
 from qstat.campaign.store.formats import FORMATS, input_checksum
 from qstat.campaign.store.manifest import Manifest
-from qstat.events.generator import MAX_EVENTS
+from qstat.events.output import MAX_EVENTS
 
 _DEFAULT_SHARD_SIZE = 10_000_000
 _LONGEST_MESSAGE = 2000
 _EVERY_JOB = ("name", "count", "shard_size")
-_KEYS = {**_laws.KEYS, **_sources.KEYS}
-_NOT_SCANNED = (*_EVERY_JOB, "source", *_gases.LISTS, "collision", "quantity")
+_KEYS = {**laws.KEYS, **sources.KEYS}
+_NOT_SCANNED = (*_EVERY_JOB, "source", *gases.LISTS, "collision", "quantity")
 
 
 @dataclass
@@ -91,8 +89,8 @@ def read_plan(
             FORMATS[format].check(point)
     FORMATS[format].require()
     guessed = any("surface" in job and "surface_format" not in job for job in jobs)
-    laws = (_laws.law_of(point) for point in planner.points if point.quantity != EVENTS)
-    is_later = guessed or not all(law.in_first_domain for law in laws)
+    drawn = (laws.law_of(point) for point in planner.points if point.quantity != EVENTS)
+    is_later = guessed or not all(law.in_first_domain for law in drawn)
     plan = Plan(planner.seed, format, tuple(planner.points), 2 if is_later else 1)
     return Survey(plan, planner.inputs, planner.row_counts, digest, manifest)
 
@@ -131,7 +129,7 @@ class _Planner:
     _shards: int = 0
 
     def __post_init__(self) -> None:
-        self._sources = _sources.Sources(self._input, self.inputs.__getitem__)
+        self._sources = sources.Sources(self._input, self.inputs.__getitem__)
 
     def add_job(self, job: dict[str, Any], advance: Advance) -> None:
         kind = _kind_of(job)
@@ -161,7 +159,7 @@ class _Planner:
             quantity, (parameters, rows) = EVENTS, self._sources.plan(kind, values)
         else:
             quantity = as_choice("quantity", values.get("quantity", "momentum"), QUANTITIES)
-            parameters, rows = _laws.plan(kind, quantity, values, self._input), 1.0
+            parameters, rows = laws.plan(kind, quantity, values, self._input), 1.0
         usual = max(int(self.shard_size / max(rows, 1)), 1)
         shard_size = as_count("shard_size", values.get("shard_size", usual), MAX_SHARD_SIZE)
         seed = point_seed(self.seed, name, quantity, parameters)
@@ -171,7 +169,7 @@ class _Planner:
         folder = folder_name(len(self.points), name)
         point = PointPlan(name, label, folder, quantity, parameters, count, shard_size, seed)
         if not of_events:
-            _laws.draw_function(point, self.inputs.__getitem__, 0)(0)
+            laws.draw_function(point, self.inputs.__getitem__, 0)(0)
         self._shards += point.shards
         if self._shards > MAX_SHARDS:
             raise ValueError(
@@ -211,4 +209,4 @@ def _scans_of(job: dict[str, Any]) -> dict[str, list[Any]]:
 def _is_scanned(key: str, value: object) -> bool:
     if not isinstance(value, list) or key in _NOT_SCANNED:
         return False
-    return key not in _laws.VECTORS or any(isinstance(part, list) for part in value)
+    return key not in laws.VECTORS or any(isinstance(part, list) for part in value)

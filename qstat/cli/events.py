@@ -4,26 +4,24 @@ from __future__ import annotations
 
 import argparse
 
-from qstat.cli import options as _options
-from qstat.cli.display import plots as _plots
+from qstat.cli import options
+from qstat.cli.display import plots
 from qstat.cli.display.progress import progress
 from qstat.cli.display.tally import Tally
-from qstat.cli.options import collision as _collision
-from qstat.cli.options import sources as _sources
+from qstat.cli.options import collision as collisions
+from qstat.cli.options import sources
 from qstat.events import generate
-from qstat.events.generator import cells_of
-from qstat.events.output.files import SUFFIXES, format_for
-from qstat.events.output.files.base import Piece
-from qstat.events.output.sequence import visit_pieces, write_events
-from qstat.events.sources.flow import y_max_of
+from qstat.events.effects import dtype_for, effects_for
+from qstat.events.output import SUFFIXES, Piece, format_for, visit_pieces, write_events
+from qstat.events.sources import cells_of, y_max_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    _sources.configure(parser)
+    sources.configure(parser)
     add = parser.add_argument_group("the events").add_argument
-    add("-n", dest="events", type=_options.count, default=100, help="how many (default: 100)")
-    add("--first", type=_options.count, default=0, help="the number of the first, to split a run")
-    _options.add_seed(add)
+    add("-n", dest="events", type=options.count, default=100, help="how many (default: 100)")
+    add("--first", type=options.count, default=0, help="the number of the first, to split a run")
+    options.add_seed(add)
     add("--threads", type=int, default=1, help="they change no event (default: 1)")
     add("-o", "--output", metavar="FILE", help=f"its suffix is one of {SUFFIXES}")
     add("--plot", metavar="FILE", help="draw pT spectra and v2 (needs the plot extra)")
@@ -33,24 +31,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="Y",
         help="the summary and the plot are for |y| <= Y (default: the source's y_max, or 0.5)",
     )
-    _collision.configure(parser)
+    collisions.configure(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if not args.events:
         raise ValueError("-n 0 leaves nothing to generate")
     if args.plot:
-        _plots.check_target(args.plot)
-    collision = _collision.collision_from(args)
+        plots.check_target(args.plot)
+    collision = collisions.collision_from(args)
     if args.output:
         format_for(args.output, None, collision is not None)  # before a surface is read
-    gas, switches = _sources.gas_from(args), _sources.switches_from(args)
-    source = _sources.source_from(args)
+    gas = sources.gas_from(args)
+    switches, source = sources.switches_from(args, gas), sources.source_from(args)
     window = _window(args.y_window, y_max_of(cells_of(source)))
     events = generate(
         source, gas, args.events, rng=args.seed, first=args.first, threads=args.threads, **switches
     )
-    tally = Tally(gas, range(args.first, args.first + args.events), window, args.decays)
+    decayed = "ancestor" in (dtype_for(switches).names or ())
+    tally = Tally(gas, range(args.first, args.first + args.events), window, decayed)
     with progress(len(events), "events") as advance:
 
         def note(piece: Piece) -> None:
@@ -63,15 +62,12 @@ def run(args: argparse.Namespace) -> int:
             visit_pieces(events, note)
 
     written = f", written to {args.output}" if args.output else ""
-    parts = " and ".join(name for name in ("shear", "bulk") if switches[name]) or "no stress"
-    labels = {"viscosity": f"{args.viscosity} viscosity ({parts})", "conserve": "exact charges"}
-    names = ("viscosity", "conserve", "decays", "widths")
-    effects = " and ".join(labels.get(name, name) for name in names if switches[name])
+    effects = " and ".join(map(str, effects_for(switches)))
     effects = effects and f" with {effects}"
     print(f"{len(events)} events of {source!r}{effects}, seed {args.seed}{written}")
     print(tally.table())
     if args.plot:
-        _plots.spectra(args.plot, tally.spectra(), len(events), window)
+        plots.spectra(args.plot, tally.spectra(), len(events), window)
     return 0
 
 

@@ -10,10 +10,17 @@ import numpy as np
 from qstat._support.arrays import Floats
 from qstat._support.units import warn_if_too_hot
 from qstat.cli.display.streams import say
-from qstat.cli.options import sources as _sources
-from qstat.events.effects.viscosity.stress import rest_shear
-from qstat.events.sources.cells import BULK_ROW, POTENTIALS, Geometry, rest_frame_element
-from qstat.events.sources.files.reading import NoCells, Reading, read_files
+from qstat.cli.options import sources
+from qstat.events.effects import shear_norms
+from qstat.events.sources import (
+    BULK_ROW,
+    POTENTIALS,
+    Geometry,
+    NoCells,
+    Reading,
+    read_files,
+    rest_frame_element,
+)
 
 _STRESSES = ("shear stress", "bulk pressure")  # the first as its norm in the rest frame
 _GEOMETRIES = {
@@ -25,14 +32,14 @@ _GEOMETRIES = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="a surface, or - for a pipe")
-    _sources.add_reading(parser.add_argument_group("how to read them").add_argument)
-    _sources.add_thermal(parser.add_argument_group("for osu-hydro").add_argument)
+    sources.add_reading(parser.add_argument_group("how to read them").add_argument)
+    sources.add_thermal(parser.add_argument_group("for osu-hydro").add_argument)
 
 
 def run(args: argparse.Namespace) -> int:
-    options = _sources.reading_options(args)
+    options = sources.reading_options(args)
     summaries, status = [], 0
-    for name, path in zip(args.files, _sources.paths_from(args.files), strict=True):
+    for name, path in zip(args.files, sources.paths_from(args.files), strict=True):
         try:
             reading = read_files([path], bad_cells="skip", needs_T=False, **options)
         except NoCells:
@@ -84,9 +91,9 @@ class _Summary:
         }
         ranges = {name: np.array([each.min(), each.max()]) for name, each in values.items()}
         if cells.stress is not None and cells.stress.any():
-            every = np.arange(cells.T.size)
-            shear = rest_shear(cells.stress, cells.u, cells.position, cells.has_milne_stress, every)
-            for name, each in zip(_STRESSES, (shear[:, 6], cells.stress[BULK_ROW]), strict=True):
+            for name, each in zip(
+                _STRESSES, (shear_norms(cells), cells.stress[BULK_ROW]), strict=True
+            ):
                 ranges[name] = np.array([each.min(), each.max()])
         return cls(reading.format, cells.geometry, cells.span[0], ranges, sums)
 

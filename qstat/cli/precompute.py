@@ -9,7 +9,7 @@ import numpy as np
 
 from qstat import Table
 from qstat._support.arrays import Floats
-from qstat.cli import options as _options
+from qstat.cli import options
 from qstat.cli.display.progress import progress
 from qstat.table._defaults import write_defaults
 from qstat.table._file import MAX_NODES
@@ -20,9 +20,9 @@ _AXIS = "FIRST:LAST:COUNT, the same with :log, or a list such as 1,2,5"
 def axis(text: str) -> Floats:
     try:
         if ":" not in text:
-            return np.array(_options.numbers(text))
+            return np.array(options.numbers(text))
         first, last, count, *scale = text.lower().split(":")
-        ends, nodes = np.array([float(first), float(last)]), _options.count(count)
+        ends, nodes = np.array([float(first), float(last)]), options.count(count)
         if scale not in ([], ["log"], ["lin"]) or not np.isfinite(ends).all():
             raise ValueError
     except ValueError:
@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--A", type=axis, metavar="AXIS", help=f"m/T, as {_AXIS}")
     add("--M", type=axis, metavar="AXIS", help="mu/m, likewise (default: 0)")
-    _options.add_kind(add, None)
+    options.add_kind(add, None)
     add("--defaults", action="store_true", help="write qstat's own six tables to the folder -o")
     add("-o", "--output", required=True, metavar="FILE", help="the .npz file to write")
 

@@ -19,16 +19,16 @@ from qstat._support.files import atomic_path, require_space
 from qstat._support.files.array_files import Layout, NpyFile
 from qstat._support.files.csv_files import CSV_BYTES_PER_VALUE, write_csv
 from qstat._support.files.streams import EagerFile
-from qstat.cli import options as _options
+from qstat.cli import options
 from qstat.cli.display.progress import progress
 
 _PIECE = 1 << 20  # values
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    _options.add_law(parser)
+    options.add_law(parser)
     add = parser.add_argument_group("the draws").add_argument
-    add("-n", type=_options.count, default=10**6, help="how many (default: 1e6)")
+    add("-n", type=options.count, default=10**6, help="how many (default: 1e6)")
     add("-o", "--output", metavar="FILE", help="a .npy or .csv file (default: print a summary)")
     add("--four-momenta", action="store_true", help="draw (E, px, py, pz); implied by a flow")
     for flag, meaning in (
@@ -36,11 +36,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("--u", "the flow, as gamma times the velocity"),
         ("--dsigma", "the covariant surface element: t,x,y,z"),
     ):
-        add(flag, type=_options.numbers, nargs="+", metavar="X", help=meaning)
+        add(flag, type=options.numbers, nargs="+", metavar="X", help=meaning)
 
 
 def run(args: argparse.Namespace) -> int:
-    sampler = _options.sampler_from(args)
+    sampler = options.sampler_from(args)
     frame: dict[str, Any] = {
         name: list(chain(*getattr(args, name)))
         for name in ("velocity", "u", "dsigma")

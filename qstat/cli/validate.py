@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 
 from qstat import Sampler, simd_path
-from qstat.cli import options as _options
-from qstat.cli.display import plots as _plots
+from qstat.cli import options
+from qstat.cli.display import plots
 from qstat.cli.display.progress import progress
 from qstat.distribution._fit import Histogram
 
@@ -22,8 +22,8 @@ _PIECE = 1 << 20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    _options.add_law(parser)
-    parser.add_argument("-n", type=_options.count, default=10**7, help="draws a law (default: 1e7)")
+    options.add_law(parser)
+    parser.add_argument("-n", type=options.count, default=10**7, help="draws a law (default: 1e7)")
     parser.add_argument("--plot", metavar="FILE", help="draw the histograms (needs the plot extra)")
 
 
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"-n {args.n} is too few to test a law: use at least {_FEWEST_DRAWS}")
     samplers = _samplers(args)
     if args.plot:
-        _plots.check_target(args.plot)
+        plots.check_target(args.plot)
     with progress(args.n * len(samplers), "draws") as advance:
         fits = {label: Histogram(s.distribution, args.n) for label, s in samplers.items()}
         for label, sampler in samplers.items():
@@ -53,21 +53,21 @@ def run(args: argparse.Namespace) -> int:
         )
     if args.plot:
         variable = "p" if args.T else "x = p/mc"
-        _plots.histograms(args.plot, samplers, fits, variable)
+        plots.histograms(args.plot, samplers, fits, variable)
     return 1 if bad else 0
 
 
 def _samplers(args: argparse.Namespace) -> dict[str, Sampler]:
-    if set(_options.law_options(args)) - {"weight"}:
-        sampler = _options.sampler_from(args)
+    if set(options.law_options(args)) - {"weight"}:
+        sampler = options.sampler_from(args)
         if not sampler.distribution.support()[1]:
             raise ValueError("this gas is at rest, since T=0: there is no distribution to test")
         return {_label(sampler, args.A is None, args.kinetic_mu is not None): sampler}
     samplers = {}
     for index, (case, (A, M, statistics)) in enumerate(PAPER_CASES.items()):
-        options = _options.sampler_options(args)
-        options["rng"] = [args.seed, index]
-        sampler = Sampler(A, M, statistics=statistics, weight=args.weight or "energy", **options)
+        given = options.sampler_options(args)
+        given["rng"] = [args.seed, index]
+        sampler = Sampler(A, M, statistics=statistics, weight=args.weight or "energy", **given)
         samplers[f"({case}) {_label(sampler, physical=False)}"] = sampler
     return samplers
 

@@ -1,11 +1,12 @@
 """Thermal hadron events from a blast wave or a freeze-out surface, and their mean yields."""
 
-from qstat.events.gas.hadron_gas import HadronGas
+from qstat._released import keep_old_paths as _keep_old_paths
+from qstat.events.gas import HadronGas
 from qstat.events.generator import generate
 from qstat.events.mean_yields import yields
-from qstat.events.output.collision import Collision
-from qstat.events.output.sequence import Events
-from qstat.events.sources.blast_wave import BlastWave
-from qstat.events.sources.surface import Surface
+from qstat.events.output import Collision, Events
+from qstat.events.sources import BlastWave, Surface
 
 __all__ = ["BlastWave", "Collision", "Events", "HadronGas", "Surface", "generate", "yields"]
+
+_keep_old_paths(__name__)

@@ -8,14 +8,11 @@ from qstat._core.random.stream import key_from
 from qstat._parameters import Seed, as_bit_generator
 from qstat._support.arguments import as_integer
 from qstat._support.threads import as_threads
-from qstat.events.effects import Conserve, Effects, effects_of
-from qstat.events.gas.hadron_gas import HadronGas
-from qstat.events.output.sequence import Events  # pickles of version 1 look for it here
-from qstat.events.sources.blast_wave import BlastWave
-from qstat.events.sources.cells import Cells
-from qstat.events.sources.surface import Surface
-
-MAX_EVENTS = 2**31 - 1  # event files number them with 32 bits
+from qstat.events.effects import checked_switches
+from qstat.events.effects.charges.option import Conserve
+from qstat.events.gas import HadronGas
+from qstat.events.output import MAX_EVENTS, Events
+from qstat.events.sources import BlastWave, Surface, cells_of
 
 
 def generate(
@@ -96,16 +93,8 @@ def generate(
     >>> {int(event["charge"].sum()) for event in exact}
     {3}
     """
-    cells = cells_of(source)
-    effects = effects_of(gas, decays, widths, stable, viscosity, shear, bulk, conserve)
+    cells, switches = cells_of(source), checked_switches(gas, locals())
     first = as_integer("first", first, 0, MAX_EVENTS)
     numbers = range(first, first + as_integer("n", n, 0, MAX_EVENTS - first))
     threads = as_threads(threads)
-    key = key_from(as_bit_generator(rng))
-    return Events(cells, gas, key, numbers, None if effects == Effects() else effects, threads)
-
-
-def cells_of(source: BlastWave | Surface) -> Cells:
-    if not isinstance(source, (BlastWave, Surface)):
-        raise TypeError(f"source must be a BlastWave or a Surface, not {type(source).__name__}")
-    return source._cells
+    return Events(cells, gas, key_from(as_bit_generator(rng)), numbers, switches, threads)

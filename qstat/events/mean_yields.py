@@ -4,17 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
-
-from qstat.events.effects import Conserve, effects_of
-from qstat.events.effects.charges.ensemble import ensemble_of
-from qstat.events.effects.charges.means import canonical_factors
-from qstat.events.effects.decays.tables import decays_of
-from qstat.events.gas.hadron_gas import HadronGas, table_of
-from qstat.events.generator import cells_of
-from qstat.events.means.numbers import emitting_in, mean_numbers
-from qstat.events.sources.blast_wave import BlastWave
-from qstat.events.sources.surface import Surface
+from qstat.events.effects import checked_switches, effects_for
+from qstat.events.effects.charges.option import Conserve
+from qstat.events.fireball import Fireball
+from qstat.events.gas import HadronGas
+from qstat.events.means.numbers import means_of
+from qstat.events.sources import BlastWave, Surface, cells_of
 
 
 def yields(
@@ -52,12 +47,5 @@ def yields(
     (45.6, 123.3)
     """
     cells = cells_of(source)
-    effects = effects_of(gas, decays, widths, stable, viscosity, shear, bulk, conserve)
-    masses, numbers = mean_numbers(cells, gas, effects.widths, emitting_in(cells, gas, effects))
-    if effects.conserve:
-        ensemble = ensemble_of(list(gas), np.array([n.sum() for n in numbers]), effects.conserve)
-        numbers = list(map(np.multiply, numbers, canonical_factors(ensemble)))
-    codes = tuple(hadron.pdg for hadron in gas)
-    if effects.decays:
-        return decays_of(table_of(gas), codes, effects.stable).final_numbers(masses, numbers)
-    return {code: float(each.sum()) for code, each in zip(codes, numbers, strict=True)}
+    means = means_of(Fireball(cells, gas, effects_for(checked_switches(gas, locals()))))
+    return means.primordial() if means.final is None else means.final

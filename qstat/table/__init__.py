@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any
@@ -17,8 +16,6 @@ from qstat._support.files import PathLike
 from qstat.table import _file
 from qstat.table._check import blaming, gaps, solved
 from qstat.table._file import Contents
-
-sys.modules["qstat._table_file"] = _file  # as pickles of version 1 name it
 
 
 class Table:

@@ -123,7 +123,7 @@ def test_the_command(cli, surface, flags, options):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--viscosity ptb", "--viscosity needs --surface"),
+        ("--viscosity ptb", "needs a viscous stress, and a blast wave has none"),
         ("--no-shear", "--no-shear needs --viscosity"),
         ("--conserve B", "--conserve 'B' must be"),
         ("--conserve mean B=0", "mean alone"),

@@ -3,9 +3,11 @@
 import importlib.util
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -214,18 +216,13 @@ def test_status_codes_agree_across_the_layers():
     assert private.items() <= public.items()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="OpenMP flags differ")
 def test_the_example_package_on_one_thread_and_on_several(tmp_path):
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
+    (tmp_path / "probe.c").write_text("#include <omp.h>\nint main(void) { return 0; }\n")
+    if subprocess.run([*compiler, "-fopenmp", "probe.c"], cwd=tmp_path).returncode:
+        pytest.skip(f"{compiler[0]} has no OpenMP")
     folder = shutil.copytree(TESTS.parents[1] / "examples" / "cimport_demo", tmp_path / "example")
-    run(
-        folder,
-        "setup.py",
-        "build_ext",
-        "--inplace",
-        CC="gcc",
-        CFLAGS="-O0 -fopenmp",
-        LDFLAGS="-fopenmp",
-    )
+    run(folder, "setup.py", "build_ext", "--inplace", CFLAGS="-O0 -fopenmp", LDFLAGS="-fopenmp")
     assert run(folder, "demo.py", OMP_NUM_THREADS="1") == run(
         folder, "demo.py", OMP_NUM_THREADS="4"
     )

@@ -20,7 +20,8 @@ from qstat import capi
 HERE = Path(__file__).parent
 HEADER = re.sub(r"/\*.*?\*/", "", Path(qstat.get_include(), "qstat.h").read_text(), flags=re.DOTALL)
 PXD = re.sub(r"#.*", "", Path(capi.__file__).with_name("capi.pxd").read_text())
-COMPILERS = {"C99": ["cc", "-std=c99"], "C++": ["c++", "-std=c++11", "-x", "c++"]}
+CC, CXX = os.environ.get("CC", "cc").split(), os.environ.get("CXX", "c++").split()
+COMPILERS = {"C99": [*CC, "-std=c99"], "C++": [*CXX, "-std=c++11", "-x", "c++"]}
 
 
 def test_it_has_the_constants_of_the_pxd():

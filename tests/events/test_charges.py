@@ -14,7 +14,7 @@ from scipy import stats
 from viscous_oracle import Medium, moving, rows_of
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.gas.hadron_gas import table_of
+from qstat.events.gas import table_of
 
 TABLES = Path(__file__).parents[3] / "shared" / "particle-tables"
 GAS = HadronGas.standard()

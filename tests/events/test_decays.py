@@ -2,7 +2,6 @@
 
 import hashlib
 import pickle
-import pickletools
 import warnings
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.gas.hadron_gas import table_of
+from qstat.events.gas import table_of
 
 TABLES = Path(__file__).parents[3] / "shared" / "particle-tables"
 needs_tables = pytest.mark.skipif(not TABLES.exists(), reason="other codes' tables are absent")
@@ -299,11 +298,16 @@ class TestSplitting:
         monkeypatch.setattr(events._emitter, "_growth", 0.0)
         assert_array_equal(events.particles, whole)
 
-    def test_a_pickle_keeps_the_switches_and_version_1_refuses_it(self):
+    def test_a_pickle_keeps_the_switches(self):
         events = self.events(3, stable=[333])
         assert_array_equal(pickle.loads(pickle.dumps(events)).particles, events[:].particles)
-        words = [op[1] for op in pickletools.genops(pickle.dumps(events))]
-        assert "qstat.events.effects" in words
+
+    @pytest.mark.parametrize("newer", [{"unheard_of": True}, {"viscosity": "unheard of"}])
+    def test_a_pickle_with_a_newer_switch_is_refused(self, newer):
+        events = self.events(3)
+        events._switches |= newer
+        with pytest.raises(ValueError, match=r"newer qstat|unheard of"):
+            pickle.loads(pickle.dumps(events))
 
     def test_tables_with_the_same_species_do_not_share_a_set_up(self):
         source = box(1e5)

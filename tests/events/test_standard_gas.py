@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from table_oracle import assert_sound, channels, density, final_densities
+from table_oracle import assert_sound, channels, density, final_densities, least_mass
 
 from qstat.events import BlastWave, HadronGas, generate
+from qstat.events.gas import table_of
 from qstat.events.gas.files import standard
-from qstat.events.gas.hadron_gas import table_of
 from qstat.events.gas.isospin import charge_shares
 from qstat.events.gas.particle_table import ParticleTable
 
@@ -27,7 +27,7 @@ class TestStandardTable:
     def test_is_sound_and_every_channel_is_open(self):
         assert_sound(GAS)
         for state in TABLE:
-            assert all(TABLE.least_mass(c) < state.mass - 1e-3 for c in state.channels), state.name
+            assert all(least_mass(TABLE, c) < state.mass - 1e-3 for c in state.channels), state.name
 
     def test_final_densities_are_near_thermal_fists(self):
         assert final_densities(GAS) == pytest.approx(THERMAL_FIST_2025, rel=0.02)
@@ -170,7 +170,7 @@ class TestValue:
             restore(version + 1, rows)
 
     def test_the_order_of_states_does_not_matter(self):
-        assert ParticleTable(TABLE.states[::-1]) == TABLE
+        assert ParticleTable(list(TABLE)[::-1]) == TABLE
 
     @pytest.mark.parametrize("field", ["mass", "width", "degeneracy", "cutoff", "channels"])
     def test_every_figure_counts(self, field):

@@ -15,7 +15,7 @@ from oracle import ALPHA, assert_mean, fit_uniform
 
 from qstat.events import HadronGas, Surface, generate, yields
 from qstat.events.sources.cells import SHEAR_ROWS
-from qstat.events.sources.files.formats import FORMATS
+from qstat.events.sources.files.formats import SURFACE_FORMATS
 from qstat.events.sources.files.reading import read_files
 
 REAL = Path(__file__).parents[3] / "shared" / "surfaces"
@@ -108,7 +108,7 @@ class TestFormats:
     def test_are_recognised_and_not_taken_for_each_other(self, read, data, format):
         options = {"T": 0.15} if format == "osu-hydro" else {}
         assert_array_equal(hadrons(read(data, **options)), hadrons(read(data, format, **options)))
-        for other in FORMATS.keys() - {format}:
+        for other in SURFACE_FORMATS.keys() - {format}:
             with pytest.raises(ValueError, match=f'fits .*format="{format}"'):
                 read(data, other)
 
@@ -137,9 +137,9 @@ class TestFormats:
         [(SLICE.osu(), "osu-hydro"), (BALL.music(), "music"), (BALL.vhlle(), "vhlle")],
     )
     def test_the_shear_tensor_has_each_codes_order_and_unit(self, rows, name):
-        matter = FORMATS[name].matter(rows.T)
+        matter = SURFACE_FORMATS[name].matter(rows.T)
         expected = (SLICE if name == "osu-hydro" else BALL).shear(matter.u.T)
-        assert_allclose(FORMATS[name].stress(rows.T)[SHEAR_ROWS].T, expected, atol=1e-11)
+        assert_allclose(SURFACE_FORMATS[name].stress(rows.T)[SHEAR_ROWS].T, expected, atol=1e-11)
 
 
 class TestAgainstItself:

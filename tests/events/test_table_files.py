@@ -14,11 +14,12 @@ from table_oracle import (
     density,
     density_with_width,
     final_densities,
+    least_mass,
 )
 
 from qstat.events import HadronGas
+from qstat.events.gas import table_files, table_of
 from qstat.events.gas.codes import charges_of
-from qstat.events.gas.hadron_gas import table_files, table_of
 
 REAL = Path(__file__).parents[3] / "shared" / "particle-tables"
 
@@ -183,7 +184,7 @@ def test_iss(read):
     assert channels(table, -12212) == pytest.approx(
         {(-2212, 111): 0.2, (-2112, -211): 0.4, (-2212, 113): 0.1, (-2112, -213): 0.3}
     )
-    assert table.least_mass(table[12212].channels[2]) == pytest.approx(0.938 + 0.276)
+    assert least_mass(table, table[12212].channels[2]) == pytest.approx(0.938 + 0.276)
     assert table.mass_range(12212) == pytest.approx((0.938 + 0.138, 2.14))
     assert [h.name for h in gas.without(["Pion(0)", "pi-"])][:2] == ["Pion(+)", "eta"]
 
@@ -217,7 +218,7 @@ def test_thermal_fist(read):
 def test_a_state_below_its_threshold_decays_through_narrow_daughters(read):
     gas = read("thermal-fist")
     table = table_of(gas)
-    assert all(table.least_mass(channel) < 2.011 for channel in table[9060225].channels)
+    assert all(least_mass(table, channel) < 2.011 for channel in table[9060225].channels)
     f2 = density(table[9060225], 2.011)
     gain = final_densities(gas, [321, 311]) - final_densities(gas.without(["f2"]), [321, 311])
     assert gain == pytest.approx([2 * 0.5 * f2, 2 * 0.4 * f2])

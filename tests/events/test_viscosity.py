@@ -14,11 +14,11 @@ from oracle import ALPHA, assert_mean, fit_counts
 from viscous_oracle import METRIC, Medium, boost, emitted, moving, rows_of
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.effects import effects_of
+from qstat.events.effects import Fireball as Start
+from qstat.events.effects import effects_for
 from qstat.events.effects.viscosity.medium import medium_for
 from qstat.events.effects.widths.masses import mass_rule
-from qstat.events.gas.hadron_gas import medium_of, table_of
-from qstat.events.means.numbers import emitting_in
+from qstat.events.gas import medium_of, table_of
 from qstat.events.numerics.chebyshev import interpolated
 from qstat.events.sources.files.reading import read_files
 
@@ -36,8 +36,8 @@ def at_rest(shear):
 
 
 def corrections(surface, method, gas=GAS, widths=False):
-    effects = effects_of(gas, False, widths, None, method)
-    return emitting_in(surface._cells, gas, effects).corrections
+    effects = effects_for({"viscosity": method} | ({"widths": True} if widths else {}))
+    return Start(surface._cells, gas, effects).effects[0].corrections
 
 
 def expected_row(medium, method, shear, bulk):

@@ -14,7 +14,7 @@ from scipy.integrate import cumulative_trapezoid, quad
 from table_oracle import IDENTIFIED, final_densities
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.gas.hadron_gas import table_of
+from qstat.events.gas import table_of
 
 SHARED = Path(__file__).parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="other codes' files are absent")

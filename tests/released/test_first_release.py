@@ -1,4 +1,4 @@
-"""What release 0.1.0 stored still opens, and goes on with the same numbers.
+"""What the release 67283e7 stored still opens, and goes on with the same numbers.
 
 That release made the files and the digests. Never regenerate them.
 """

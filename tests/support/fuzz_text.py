@@ -138,7 +138,7 @@ def run_sanitized(arguments):
     compiler = os.environ.get("CC", "gcc").split()
     with tempfile.TemporaryDirectory() as folder:
         package = Path(folder, "sanitized")
-        source = Path(__file__).parents[2] / "qstat" / "_support"
+        source = Path(__file__).parents[2] / "qstat" / "_support" / "text"
         shutil.copytree(source, package, ignore=shutil.ignore_patterns("*.so"))
         flags = ["-shared", "-fPIC", "-O1", "-g", "-fno-strict-aliasing"]
         flags += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

@@ -8,7 +8,7 @@ from .records cimport Cell, Hadron, Origin, Species
 from .splits cimport Leaves, Splits
 
 
-cdef enum:  # a candidate's words: for its momentum, its cell, its species, four more, and its mass
+cdef enum:  # a candidate's random words; four from MORE on are for its place and its keeping
     TICKET = 0
     CELL_WORD = 1
     SPECIES_WORD = 2

@@ -5,6 +5,9 @@ from numpy.typing import NDArray
 
 from qstat._core.hadrons.emission import Stage
 
+class BlastFlow(Stage):
+    def __init__(self, *flow: float) -> None: ...
+
 class PatchFlow(Stage):
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The stages of a blast wave whose ellipse is cut into patches, each with its own bound."""
+"""The stages that give a blast wave's candidates their points and their flow."""
 
 import numpy as np
 
@@ -14,8 +14,21 @@ from .records cimport Patch
 
 
 @cython.final
+cdef class BlastFlow(Stage):
+    """A uniform point of the ellipse, kept with its Lorentz factor over the largest."""
+
+    cdef Blast blast
+
+    def __init__(self, radius_x, radius_y, rho, rho2, power, gamma_max):
+        self.blast = Blast(radius_x, radius_y, rho, rho2, power, gamma_max)
+
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        batch.hadron_kernels.blast_cells(&self.blast, &batch.now, &batch.frames, batch.padded)
+
+
+@cython.final
 cdef class PatchFlow(Stage):
-    """A patch by its rate, a point in it, and the flow there."""
+    """The same with a bound for each patch of the ellipse, which wastes fewer candidates."""
 
     cdef Blast blast
     cdef bint is_velocity

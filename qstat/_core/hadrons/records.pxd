@@ -21,7 +21,7 @@ cpdef enum:  # how the neutral kaons of a channel end
     UNLIKE = 2
 
 
-cdef struct Cell:  # the fields of Cells in events/_cells/
+cdef struct Cell:  # the fields of Cells in events/sources/cells.py
     double position[4]
     double u[3]
     double sigma[4]
@@ -57,7 +57,7 @@ cdef struct MassBin:  # a part of a Breit-Wigner law, in the variables of breit_
     double width
 
 
-cdef struct State:  # a particle that decays can reach; levels.pxd explains the levels
+cdef struct State:  # a particle that decays can reach; the decays' levels.pxd explains levels
     double mass
     double width
     double reach  # how far above its pole a daughter's mass may lie

@@ -1,13 +1,16 @@
-"""The first stages: each candidate's cell and species, and the flow there."""
+"""The stages of ideal emission, in their order: from a candidate's words to a hadron."""
 
 import numpy as np
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
 
+from ..laws.rejection.grid cimport default_cells
 from ..random.alias cimport Alias, build_aliases
-from .batch cimport Batch, Blast, Choices
-from .emission cimport Stage
+from ..structs cimport BATCH, OWN_LAWS, ROOM, Gases
+from .batch cimport FOR_COOLING, Batch, Candidates, Choices
+from .emission cimport Stage, kept_candidates
 from .records cimport Cell, Species
 
 
@@ -45,13 +48,91 @@ cdef class Picking(Stage):
 
 
 @cython.final
-cdef class BlastFlow(Stage):
-    """A blast wave has one cell. This gives each candidate its point in it, and the flow there."""
-
-    cdef Blast blast
-
-    def __init__(self, radius_x, radius_y, rho, rho2, power, gamma_max):
-        self.blast = Blast(radius_x, radius_y, rho, rho2, power, gamma_max)
+cdef class Sizes(Stage):
+    """The element and |p| in the rest frame, from the bounding law."""
 
     cdef void apply(self, Batch* batch) noexcept nogil:
-        batch.hadron_kernels.blast_cells(&self.blast, &batch.now, &batch.frames, batch.padded)
+        cdef Candidates* now = &batch.now
+        cdef Gases gases = Gases(&now.mass[0], &now.T[0], &now.mu[0], &now.q[0])
+        cdef int n = batch.padded
+        batch.space_like = batch.kernels.rest_frames(&batch.frames, False, n)
+        batch.kernels.scale_gases(&gases, &batch.trials, n)
+        batch.kernels.look_up(default_cells(0), now.q, &batch.trials, 0, n)
+        memcpy(batch.a, batch.trials.a, n * sizeof(double))
+        memcpy(batch.trials.ticket, batch.tickets, n * sizeof(uint64_t))
+        batch.kernels.draw_envelope(&batch.trials, OWN_LAWS, 0, batch.cipher, 1.0, batch.size, n)
+
+
+@cython.final
+cdef class Cooling(Stage):
+    """Once the masses are settled, give the candidates another T and a fresh ticket."""
+
+    cdef double T
+
+    def __init__(self, double T):
+        self.T = T
+
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        cdef uint64_t unused[ROOM]
+        cdef int i
+        batch.hadron_kernels.more_words(
+            batch.cipher, batch.tickets, FOR_COOLING, 0, batch.tickets, unused, batch.padded
+        )
+        for i in range(batch.padded):
+            batch.now.T[i] = self.T
+
+
+@cython.final
+cdef class FluxWeight(Stage):
+    """Lower the chance at a space-like element, whose rate is that for the speed of light."""
+
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        if batch.space_like:
+            batch.hadron_kernels.weigh_fluxes(
+                &batch.now, &batch.frames, batch.a, batch.size, batch.padded
+            )
+
+
+@cython.final
+cdef class LawWeight(Stage):
+    """Lower the chance from the bounding T and mu of a cell's group to the cell's own."""
+
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        cdef const Cell* cell
+        cdef const Species* species
+        cdef int i
+        for i in range(batch.padded):
+            cell, species = batch.cells[i], batch.species[i]
+            batch.now.own_T[i] = cell.T
+            batch.now.own_mu[i] = (
+                species.baryon_number * cell.mu[0] + species.strangeness * cell.mu[1]
+                + species.charge * cell.mu[2]
+            )
+        batch.hadron_kernels.weigh_laws(&batch.now, batch.size, batch.padded)
+
+
+@cython.final
+cdef class Directions(Stage):
+    """A direction by the flux through the element, and the boost with the flow."""
+
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        batch.kernels.orient(
+            &batch.frames, batch.cipher, batch.tickets, batch.size, batch.a, batch.now.T, batch.p,
+            batch.padded,
+        )
+
+
+@cython.final
+cdef class Placing(Stage):
+    """Keep each candidate with its chance, and write it as a hadron."""
+
+    cdef int geometry
+
+    def __init__(self, int geometry):
+        self.geometry = geometry
+
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        cdef int kept[BATCH]
+        batch.kept = kept_candidates(batch, kept)
+        batch.hadron_kernels.rapidities(&batch.now, batch.padded)
+        batch.hadron_kernels.place(self.geometry, batch, kept)

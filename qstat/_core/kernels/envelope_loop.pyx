@@ -1,7 +1,7 @@
 """The paper's rejection loop, steps 9 to 11, on a batch of draws.
 
-Each round gives every waiting draw one trial and then closes the ranks of the rejected. A round
-is several short passes, because the processor overlaps short dependency chains much better.
+Each round gives every waiting draw one trial, and moves the rejected to the front. A round is
+several short passes, because the processor overlaps short dependency chains much better.
 """
 
 from libc.stdint cimport int64_t, uint64_t

@@ -1,4 +1,4 @@
-"""A candidate's way from its cell and back: it is picked there, and placed there as a hadron."""
+"""A candidate's cell and species, and at the end its place in that cell as a hadron."""
 
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
@@ -113,7 +113,7 @@ cdef void pick(const Choices* given, Batch* batch) noexcept nogil:
             store(batch.frames.sigma[j] + i, v[3 + j])
         store(now.span + i, v[7])
         store(now.chance + i, splat(1.0))
-        load_fields(cells + i, offset(&cell.group, cell) - 8, 2, v)  # nothing need follow it
+        load_fields(cells + i, offset(&cell.group, cell) - 8, 2, v)  # it is the last field
         index = mul32(bits(v[1]), usplat(choices.species_count))
         find_slots(
             choices.species_aliases, index, choices.species_count, uload(rows + i), &slots, i

@@ -2,9 +2,9 @@
 
 from libc.stdint cimport uint64_t
 
-from ..laws.rejection.cells cimport cell_address, cell_envelopes
 from ..laws.density cimport Laws, scaled_laws
 from ..laws.domain cimport find_fault, gas_status, plainly_inside
+from ..laws.rejection.cells cimport cell_address, cell_envelopes
 from ..laws.rejection.trial cimport Envelopes
 from ..simd.vector cimport LANES, first_lanes, lanes, load, prefetch, store, ustore, vec, vectors
 from ..status cimport OK, Fault

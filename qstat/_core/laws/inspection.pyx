@@ -7,8 +7,8 @@ from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport expm1, log, unit_circle, vec
 from ..structs cimport ONE_LAW, Extras, Frames, Gases, Strips, Trials
 from .density cimport Laws, energy_of, kinetic_of, rarity, spread
-from .rejection.grid cimport default_cells
 from .one_law cimport PreparedLaw, spread_law
+from .rejection.grid cimport default_cells
 from .rejection.trial cimport rejected_lanes
 
 

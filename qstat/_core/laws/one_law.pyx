@@ -11,8 +11,8 @@ from ..simd.vector cimport Aligned
 from ..structs cimport BATCH, BLOCK, ONE_LAW, STRIP_BATCH, WIDEST
 from .bins cimport lift
 from .density cimport Laws, spread
-from .rejection.grid cimport Grid, table_envelope
 from .law cimport make_law
+from .rejection.grid cimport Grid, table_envelope
 from .rejection.roots cimport find_mode, fresh_envelope
 from .rejection.strips cimport build_bin_strips, build_strips
 
@@ -62,7 +62,7 @@ cdef int64_t redeem_in_bin(
     const Prepared* prepared, uint64_t cipher, const uint64_t* tickets, double unit, double* out,
     int n,
 ) noexcept nogil:
-    """`unit` is the law's own, or 1."""
+    """`unit` is the law's own, or 1 for momenta in units of T."""
     cdef double scale = prepared.unit if unit == 1.0 else 1.0
     cdef int64_t trials = kernels_for(n).draw_strips(
         &prepared.law, prepared.strips, cipher, tickets, unit, out, n

@@ -11,8 +11,8 @@ from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t, uint64_t
 
-from ..laws.rejection.grid cimport default_nodes
 from ..laws.one_law cimport PreparedLaw
+from ..laws.rejection.grid cimport default_nodes
 from ..random.stream cimport outside_words, stream_words, unwrap
 from ..random.tickets cimport ticket_cipher
 from ..status cimport OK

@@ -2,8 +2,8 @@
 
 from libc.string cimport memcpy
 
-from ..laws.rejection.grid cimport default_cells
 from ..laws.one_law cimport BOUNDED, STILL, WHOLE, PreparedLaw, batch_size, redeem, spread_law
+from ..laws.rejection.grid cimport default_cells
 from ..random.tickets cimport ticket_cipher
 from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport maximum, minimum, prefetch
@@ -112,7 +112,7 @@ cdef inline bint is_still(const Request* request, const Batch* batch, int i) noe
 
 
 cdef void check_crossings(const Request* request, const Batch* batch, Fault* fault) noexcept nogil:
-    """A space-like element takes no bounds, and must sweep over a gas that is at rest."""
+    """Refuse a space-like element with bounds, or one that a gas at rest never crosses."""
     cdef int i
     for i in range(batch.size if fault.status == OK else fault.index):
         if batch.frames.interval[i] > 0.0:

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport uint64_t
 
-from ..laws.rejection.cells cimport cell_address, cell_envelopes
 from ..laws.density cimport Laws, energy_of, phase_space
+from ..laws.rejection.cells cimport cell_address, cell_envelopes
 from ..laws.rejection.trial cimport (
     Envelopes, Toss, Trial, propose, rejected_lanes, tail_momentum, toss, total_area,
 )

@@ -66,7 +66,7 @@ class ArrayFile(ExitStack, ABC):
     def append(self, rows: NDArray[Any]) -> None: ...
 
     def prepare(self, rows: NDArray[Any]) -> Callable[[], object]:
-        """Do what any thread may do for some rows at any time. What it returns appends them."""
+        """Any thread may prepare any rows. The function that this returns appends them."""
         return partial(self.append, rows)
 
     @classmethod
@@ -175,7 +175,7 @@ class RootFile(ArrayFile):
         self.prepare(rows)()
 
     def prepare(self, rows: NDArray[Any]) -> Callable[[], object]:
-        """ROOT stores columns, and their big ends first."""
+        """ROOT stores big-endian columns."""
         columns = {
             name: column.astype(column.dtype.newbyteorder(">"))
             for name, column in self._layout.split(rows).items()

@@ -16,8 +16,8 @@ from libc.stdlib cimport strtod
 from libc.string cimport memcpy
 
 from .decimal cimport (
-    LEAST_POWER, POWERS, SPACES, TOP_BITS, ZEROS, Wide, binary_exponent, fill_powers,
-    leading_zeros, load_word, product, rarely, trailing_zeros,
+    LEAST_POWER, POWERS, SPACES, TOP_BITS, ZEROS, Wide, binary_exponent, fill_powers, leading_zeros,
+    load_word, product, rarely, trailing_zeros,
 )
 
 ctypedef const unsigned char* Text

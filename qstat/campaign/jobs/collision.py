@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from qstat.campaign.plan.toml import as_energy, check_keys, required
-from qstat.events.output.collision import Collision
+from qstat.events.output import Collision
 
 
 def as_collision(table: object) -> dict[str, Any]:

@@ -9,13 +9,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from qstat.campaign.jobs.gases import gas_of, switches_of
+from qstat.campaign.jobs.gases import gas_of
 from qstat.campaign.jobs.laws import draw_function
-from qstat.campaign.plan import EVENTS, Locate, PointPlan, files_of
+from qstat.campaign.plan import EVENTS, Locate, PointPlan, files_of, switches_in
 from qstat.events import BlastWave, Events, Surface, generate
-from qstat.events.output.sequence import in_pieces
-from qstat.events.sources.files.reading import Reading, read_files
-from qstat.events.sources.surface import surface_of
+from qstat.events.output import in_pieces
+from qstat.events.sources import Reading, read_files, surface_of
 
 BLAST_WAVE_KEYS = ("T", "radius", "tau", "rho", "eta_max", "n", "a", "rho2", "mu_B", "mu_S", "mu_Q")
 LATER_WAVE_KEYS = ("y_max", "T_chem", "beta")  # among a point's parameters only if they are given
@@ -51,7 +50,7 @@ def events_of(
     seed: int,
     numbers: range,
 ) -> Events:
-    gas, switches = gas_of(parameters, locate), switches_of(parameters)
+    gas, switches = gas_of(parameters, locate), switches_in(parameters)
     return generate(source, gas, len(numbers), rng=seed, first=numbers.start, **switches)
 
 

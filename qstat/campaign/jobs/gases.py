@@ -12,17 +12,15 @@ from functools import lru_cache
 from typing import Any
 
 from qstat._support.arguments import as_choice, as_flag
-from qstat.campaign.plan import CampaignError, Locate, Register, files_of
+from qstat.campaign.plan import CampaignError, Locate, Register, files_of, switches_in
 from qstat.campaign.plan.toml import as_text, required
 from qstat.events import HadronGas
-from qstat.events.effects import Effects, effects_of
-from qstat.events.gas.hadron_gas import medium_of, table_files, table_of
-from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
+from qstat.events.effects import EFFECTS, SWITCHES, Switches, checked_switches, effects_for
+from qstat.events.gas import GAS_FORMATS, STANDARD, narrowed, table_files
 
-IDEAL = "ideal"
-LISTS = ("particles", "without", "stable")  # each is one value, and not a scan
-_FLUID = ("viscosity", "shear", "bulk", "conserve")
-KEYS = (*LISTS, "gas", "gas_format", "gas_decays", "decays", "widths", *_FLUID)
+#: Each is one value, and not a scan.
+LISTS = ("particles", "without", *(name for name, switch in SWITCHES.items() if switch.is_list))
+KEYS = ("particles", "without", "gas", "gas_format", "gas_decays", *SWITCHES)
 
 
 def plan_gas(values: dict[str, Any], register: Register, locate: Locate) -> dict[str, Any]:
@@ -45,67 +43,48 @@ def plan_gas(values: dict[str, Any], register: Register, locate: Locate) -> dict
     elif "gas" in values:
         parameters, whole = {"gas_format": STANDARD}, HadronGas.standard()
     gas = narrowed(whole, values.get("particles"), values.get("without"))
-    parameters["gas"] = _checksum(gas)
     if "particles" in values or "without" in values:
         parameters["particles"] = [hadron.pdg for hadron in gas]
-    decaying, widths = (as_flag(key, values.get(key, False)) for key in ("decays", "widths"))
-    fluid = {key: values[key] for key in _FLUID if key in values}
-    if str(fluid.get("viscosity")).lower() == IDEAL:  # so that a scan can hold it
-        del fluid["viscosity"]
-        for key in "shear", "bulk":
-            as_flag(key, fluid.pop(key, True))
-    effects = effects_of(gas, decaying, widths, values.get("stable"), **fluid)
-    plain = {"stable": list(effects.stable), "conserve": dict(effects.conserve)}
-    for key, value, default in zip(Effects._fields, effects, Effects(), strict=True):
-        if value != default:
-            parameters[key] = plain.get(key, value)
-    if effects.decays or effects.widths:
-        parameters["gas_table"] = table_of(gas).checksum
-    if effects.viscosity:
-        parameters["medium"] = medium_of(gas)[0].checksum
-    return parameters
+    switches = _switches(gas, values)
+    return parameters | switches | _checksums(gas, switches)
 
 
-def switches_of(parameters: dict[str, Any]) -> dict[str, Any]:
-    """For `generate` and `yields`."""
-    return {key: parameters[key] for key in Effects._fields if key in parameters}
+def _switches(gas: HadronGas, values: dict[str, Any]) -> Switches:
+    """A scan can hold an effect's word for being off. Its other switches then do not count."""
+    values = dict(values)
+    for effect in EFFECTS:
+        main, *others = effect.switches
+        if effect.off_word and str(values.get(main.name)).lower() == effect.off_word:
+            del values[main.name]
+            for switch in others:
+                as_flag(switch.name, values.pop(switch.name, True))
+    return checked_switches(gas, values)
 
 
 def gas_of(parameters: dict[str, Any], locate: Locate) -> HadronGas:
-    particles = parameters.get("particles")
-    return _gas(
-        parameters.get("gas_format"),
-        tuple(map(locate, files_of(parameters, "gas_files"))),
-        particles and tuple(particles),
-        (parameters["gas"], parameters.get("gas_table"), parameters.get("medium")),
-    )
-
-
-@lru_cache(maxsize=4)
-def _gas(
-    format: str | None,
-    files: tuple[str, ...],
-    particles: tuple[int, ...] | None,
-    checksums: tuple[str, str | None, str | None],
-) -> HadronGas:
-    whole = HadronGas.standard() if format == STANDARD else None
-    if format and files:
-        whole = _read_quietly(format, *files)
-    gas = narrowed(whole, particles, None)
-    species, table, medium = checksums
-    if (
-        _checksum(gas) != species
-        or (table and table_of(gas).checksum != table)
-        or (medium and medium_of(gas)[0].checksum != medium)
-    ):
+    format, particles = parameters.get("gas_format"), parameters.get("particles")
+    files = tuple((checksum, locate(checksum)) for checksum in files_of(parameters, "gas_files"))
+    gas = _gas(format, files, particles and tuple(particles))
+    checksums = _checksums(gas, switches_in(parameters))
+    if not checksums.items() <= parameters.items():
         package = (
-            "qstat" if whole else "qstat and of " * bool(table or medium) + "the particle package"
+            "qstat" if format else "qstat and of " * (len(checksums) > 1) + "the particle package"
         )
         raise CampaignError(
             f"the species differ from the plan's: install the version of {package} that "
             "the campaign was started with"
         )
     return gas
+
+
+@lru_cache(maxsize=4)
+def _gas(
+    format: str | None, files: tuple[tuple[str, str], ...], particles: tuple[int, ...] | None
+) -> HadronGas:
+    whole = HadronGas.standard() if format == STANDARD else None
+    if format and files:
+        whole = _read_quietly(format, *(path for _, path in files))
+    return narrowed(whole, particles, None)
 
 
 def _read_quietly(format: str, path: str, decays: str | None = None) -> HadronGas:
@@ -115,8 +94,13 @@ def _read_quietly(format: str, path: str, decays: str | None = None) -> HadronGa
         return HadronGas.read(path, format, decays=decays)
 
 
-def _checksum(gas: HadronGas) -> str:
+def _checksums(gas: HadronGas, switches: Switches) -> dict[str, str]:
     """The PDG tables change from year to year, and with them the events."""
-    return hashlib.sha256(
-        json.dumps([[h.pdg, h.mass, h.degeneracy] for h in gas]).encode()
-    ).hexdigest()
+    tables = (item for effect in effects_for(switches) for item in effect.tables(gas).items())
+    return {"gas": _species_checksum(gas), **{key: table.checksum for key, table in tables}}
+
+
+@lru_cache(maxsize=4)
+def _species_checksum(gas: HadronGas) -> str:
+    figures = [[hadron.pdg, hadron.mass, hadron.degeneracy] for hadron in gas]
+    return hashlib.sha256(json.dumps(figures).encode()).hexdigest()

@@ -8,29 +8,31 @@ from typing import Any
 
 from qstat._support.arguments import as_choice, as_flag, as_real
 from qstat._support.units import warn_if_too_hot
-from qstat.campaign.jobs import draws as _draws
-from qstat.campaign.jobs import gases as _gases
+from qstat.campaign.jobs import draws, gases
 from qstat.campaign.jobs.collision import as_collision
-from qstat.campaign.plan import Locate, Register
+from qstat.campaign.plan import Locate, Register, switches_in
 from qstat.campaign.plan.toml import as_energy, required
 from qstat.campaign.plan.versions import LATER_READER, needs_later_reader
 from qstat.events import BlastWave, Surface
-from qstat.events.emission.setup import MAX_CANDIDATES, bounding_volume
-from qstat.events.generator import cells_of
-from qstat.events.output.sequence import candidates_per_event
-from qstat.events.sources.assembly import COORDINATES
-from qstat.events.sources.bad_cells import BAD_CELLS
-from qstat.events.sources.files.formats import FORMATS
-from qstat.events.sources.files.reading import IDEAL_BY_DEFAULT, name_files
-from qstat.events.sources.surface import surface_of
+from qstat.events.effects import MAX_CANDIDATES, bounding_volume, effects_for
+from qstat.events.output import candidates_per_event
+from qstat.events.sources import (
+    BAD_CELLS,
+    COORDINATES,
+    IDEAL_BY_DEFAULT,
+    SURFACE_FORMATS,
+    cells_of,
+    name_files,
+    surface_of,
+)
 
 _ENERGIES = ("T", "mu_B", "mu_S", "mu_Q")
-_WAVE = (*_draws.BLAST_WAVE_KEYS, *_draws.LATER_WAVE_KEYS)
+_WAVE = (*draws.BLAST_WAVE_KEYS, *draws.LATER_WAVE_KEYS)
 _NUMBERS = {"blast_wave": _WAVE, "surface": ("y_max", "cell_size", *_ENERGIES)}
-_EVERY_SOURCE = ("source", *_gases.KEYS, "collision")
+_EVERY_SOURCE = ("source", *gases.KEYS, "collision")
 KEYS = {
     "blast_wave": (*_EVERY_SOURCE, *_WAVE),
-    "surface": (*_EVERY_SOURCE, "surface", "surface_format", *_draws.SURFACE_KEYS),
+    "surface": (*_EVERY_SOURCE, "surface", "surface_format", *draws.SURFACE_KEYS),
 }
 _SHAPE = ("radius", "tau", "rho", "beta", "eta_max", "y_max", "n", "a", "rho2")
 
@@ -64,19 +66,20 @@ class Sources:
                 raise ValueError(f"the key {key!r} is missing; {other!r} can take its place")
         wave = BlastWave(**numbers)
         # A rho or an eta_max of None keeps the first release from reading the plan.
-        parameters |= {key: getattr(wave, key) for key in _draws.BLAST_WAVE_KEYS}
-        parameters |= {key: numbers[key] for key in _draws.LATER_WAVE_KEYS if key in numbers}
+        parameters |= {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
+        parameters |= {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
         return parameters, self._hadrons_of_wave(wave, parameters)
 
     def _gas(self, values: dict[str, Any]) -> dict[str, Any]:
-        key = repr([values.get(key) for key in _gases.KEYS])
+        key = repr([values.get(key) for key in gases.KEYS])
         if key not in self._gases:
-            self._gases[key] = _gases.plan_gas(values, self._register, self._locate)
+            self._gases[key] = gases.plan_gas(values, self._register, self._locate)
         return self._gases[key]
 
     def _hadrons_of_wave(self, wave: BlastWave, parameters: dict[str, Any]) -> float:
-        """Waves of one matter differ only by the volume that bounds them."""
-        if "conserve" in parameters:  # whose totals suit only the true volume
+        """Waves of the same matter have one density of candidates, which is found only once."""
+        effects = effects_for(switches_in(parameters))
+        if not all(effect.is_extensive for effect in effects):
             return _hadrons_per_event(wave, parameters, self._locate)
         matter = repr([item for item in parameters.items() if item[0] not in _SHAPE])
         if matter not in self._densities:
@@ -84,8 +87,8 @@ class Sources:
                 warnings.simplefilter("ignore", UserWarning)
                 speck = replace(wave, radius=1e-6, tau=1e-6, rho=0.0, beta=None)
             hadrons = _hadrons_per_event(speck, parameters, self._locate)
-            self._densities[matter] = hadrons / _volume(speck, parameters)
-        hadrons = self._densities[matter] * _volume(wave, parameters)
+            self._densities[matter] = hadrons / bounding_volume(cells_of(speck), effects)
+        hadrons = self._densities[matter] * bounding_volume(cells_of(wave), effects)
         if hadrons < MAX_CANDIDATES:
             return hadrons
         return _hadrons_per_event(wave, parameters, self._locate)
@@ -99,7 +102,7 @@ class Sources:
         files = [self._register("surface", n) for n in (names if type(names) is list else [names])]
         parameters["surface"] = files if len(files) > 1 else files[0]
         if (format := values.get("surface_format")) is not None:
-            format = as_choice("surface_format", format, tuple(FORMATS))
+            format = as_choice("surface_format", format, tuple(SURFACE_FORMATS))
         parameters |= {"surface_format": format, **numbers}
         if "coordinates" in values:
             parameters["coordinates"] = as_choice("coordinates", values["coordinates"], COORDINATES)
@@ -108,7 +111,7 @@ class Sources:
         if as_choice("bad_cells", values.get("bad_cells", "error"), BAD_CELLS) == "skip":
             parameters["bad_cells"] = "skip"
 
-        reading = _draws.reading_of(parameters, self._locate)
+        reading = draws.reading_of(parameters, self._locate)
         parameters["surface_format"] = reading.format
         if needs_later_reader(reading.traits):
             parameters[LATER_READER] = 2
@@ -123,8 +126,4 @@ class Sources:
 def _hadrons_per_event(
     source: BlastWave | Surface, parameters: dict[str, Any], locate: Locate
 ) -> float:
-    return candidates_per_event(_draws.events_of(source, parameters, locate, 0, range(1)))
-
-
-def _volume(wave: BlastWave, parameters: dict[str, Any]) -> float:
-    return bounding_volume(cells_of(wave), "widths" in parameters)
+    return candidates_per_event(draws.events_of(source, parameters, locate, 0, range(1)))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from qstat._core.hadrons.records import FINAL_HADRON, HADRON
+from qstat.events.effects import SWITCHES, Switches, dtype_for
 
 MAX_POINTS = 100_000
 MAX_SHARDS = 1_000_000
@@ -54,9 +54,9 @@ class PointPlan:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        if self.quantity != EVENTS:
-            return np.dtype("<f8")
-        return FINAL_HADRON if self.parameters.get("decays") else HADRON
+        return (
+            dtype_for(switches_in(self.parameters)) if self.quantity == EVENTS else np.dtype("<f8")
+        )
 
     @property
     def row_shape(self) -> tuple[int, ...]:
@@ -82,13 +82,17 @@ class Plan:
     seed: int
     format: str
     points: tuple[PointPlan, ...]
-    least_version: int = 1  # of the format, for what its points do not show
+    least_version: int = 1  # of the format, where the points alone do not show the need
 
 
 def files_of(parameters: dict[str, Any], key: str) -> list[str]:
     """The checksums that a parameter holds: none, one or a list."""
     value = parameters.get(key, [])
     return value if isinstance(value, list) else [value]
+
+
+def switches_in(parameters: dict[str, Any]) -> Switches:
+    return {key: parameters[key] for key in SWITCHES if key in parameters}
 
 
 def folder_name(index: int, name: str) -> str:

@@ -46,7 +46,7 @@ def format_version(plan: Plan) -> int:
 
 
 def needs_later_reader(traits: list[str]) -> bool:
-    """From what reading a surface found out about its files."""
+    """Whether files with these `Reading.traits` are beyond the reader of format version 1."""
     return not all(trait.endswith("columns of text") or trait in _FIRST_BINARY for trait in traits)
 
 

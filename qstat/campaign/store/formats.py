@@ -16,10 +16,7 @@ from qstat._support.arrays import COMPONENTS
 from qstat._support.files.array_files import ARRAY_FILES, Layout
 from qstat._support.files.streams import EagerFile
 from qstat.campaign.plan import EVENTS, PointPlan
-from qstat.events.output import files as event_files
-from qstat.events.output.collision import Collision
-from qstat.events.output.files.arrays import Arrays
-from qstat.events.output.files.base import Contents, EventFormat, Piece
+from qstat.events.output import EVENT_FORMATS, Arrays, Collision, Contents, EventFormat, Piece
 
 Pieces = Iterable[NDArray[Any]]
 
@@ -147,4 +144,4 @@ def _numbered(pieces: Pieces, span: range, dtype: np.dtype[Any]) -> Iterator[Pie
 
 # A shard is one array, as in format version 1: the manifest says which events it covers.
 _ARRAYS = {name: Arrays(kind, counted=False) for name, kind in ARRAY_FILES.items()}
-FORMATS = {name: Format(name, events) for name, events in (event_files.FORMATS | _ARRAYS).items()}
+FORMATS = {name: Format(name, events) for name, events in (EVENT_FORMATS | _ARRAYS).items()}

@@ -20,7 +20,7 @@ from qstat.cli.display.spectra import (
     fill_spectra,
 )
 from qstat.events import HadronGas
-from qstat.events.gas.hadron_gas import table_of
+from qstat.events.gas import table_of
 from qstat.species import entries
 
 _LISTED, _PLOTTED = 20, 6

@@ -89,19 +89,8 @@ def add_law(parser: argparse.ArgumentParser) -> None:
 
 
 def law_options(args: argparse.Namespace) -> list[str]:
-    names = (
-        "A",
-        "M",
-        "mass",
-        "particle",
-        "T",
-        "mu",
-        "kinetic_mu",
-        "statistics",
-        "weight",
-        "bounds",
-    )
-    return [name for name in names if getattr(args, name) is not None]
+    names = "A M mass particle T mu kinetic_mu statistics weight bounds"
+    return [name for name in names.split() if getattr(args, name) is not None]
 
 
 def sampler_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from dataclasses import fields
 
-from qstat.cli import options as _options
-from qstat.events.output.collision import Collision
+from qstat.cli import options
+from qstat.events.output import Collision
 
 _PAIR = ("PROJECTILE", "TARGET")
 
@@ -15,12 +15,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     about = "It is recorded in a .hepmc file, and changes no hadron."
     add = parser.add_argument_group("the collision", about).add_argument
     add("--beams", nargs=2, metavar=_PAIR, help="names or PDG codes, such as Pb208, Au or p")
-    add("--sqrt-s-nn", type=_options.energy, metavar="E", help="per pair of nucleons, as 5.02TeV")
+    add("--sqrt-s-nn", type=options.energy, metavar="E", help="per pair of nucleons, as 5.02TeV")
     add("--impact-parameter", type=float, metavar="B", help="fm; .oscar files have it too")
     add("--centrality", type=float, metavar="PERCENT")
     add("--event-plane-angle", type=float, metavar="RADIANS")
-    add("--n-part", type=_options.count, nargs=2, metavar=_PAIR, help="the participants")
-    add("--n-coll", type=_options.count, metavar="N", help="the binary collisions")
+    add("--n-part", type=options.count, nargs=2, metavar=_PAIR, help="the participants")
+    add("--n-coll", type=options.count, metavar="N", help="the binary collisions")
 
 
 def collision_from(args: argparse.Namespace) -> Collision | None:

@@ -8,15 +8,11 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from qstat._support.arguments import brief
-from qstat.cli import options as _options
+from qstat.cli import options
 from qstat.events import BlastWave, HadronGas, Surface
-from qstat.events.effects import MEAN, VISCOSITIES, Conserve
-from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
-from qstat.events.sources.assembly import COORDINATES
-from qstat.events.sources.bad_cells import BAD_CELLS
-from qstat.events.sources.files.formats import FORMATS
-from qstat.events.sources.files.reading import IDEAL_BY_DEFAULT
+from qstat.events.effects import SWITCHES, Switches, checked_switches
+from qstat.events.gas import GAS_FORMATS, STANDARD, narrowed
+from qstat.events.sources import BAD_CELLS, COORDINATES, IDEAL_BY_DEFAULT, SURFACE_FORMATS
 
 _THERMAL = ("T", "mu_B", "mu_S", "mu_Q")
 _BLAST_WAVE = {
@@ -41,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("a blast wave").add_argument
     for name, meaning in _BLAST_WAVE.items():
         add(_flag(name), dest=name, type=float, help=meaning)
-    add("--T-chem", type=_options.energy, help="sets the numbers, and leaves the momenta to --T")
+    add("--T-chem", type=options.energy, help="sets the numbers, and leaves the momenta to --T")
     add = parser.add_argument_group("or a surface").add_argument
     add("--surface", action="extend", nargs="+", metavar="FILE", help="its files, or - for a pipe")
     add_reading(add)
@@ -55,24 +51,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     names: dict[str, Any] = {"action": "extend", "nargs": "+", "metavar": "NAME"}
     add("--particles", **names, help="default: all light and strange hadrons, or the whole table")
     add("--without", **names, help="species that are not emitted")
-    add("--decays", action="store_true", help="run strong and electromagnetic decays")
-    add("--widths", action="store_true", help="give broad states Breit-Wigner masses")
-    add("--stable", **names, help="further species that do not decay")
-    add = parser.add_argument_group("the fluid's stress and charges").add_argument
-    add("--viscosity", type=str.lower, choices=VISCOSITIES, help="default: ideal emission")
-    for part in "shear", "bulk":
-        add(f"--no-{part}", dest=part, action="store_false", help=f"leave out the {part} stress")
-    add(
-        "--conserve",
-        action="extend",
-        nargs="+",
-        metavar="B=N",
-        help=f"totals in every event, such as B=0 Q=0 S=0; or {MEAN}, for all three or for an N",
-    )
+    add = parser.add_argument_group("the effects").add_argument
+    for name, switch in SWITCHES.items():
+        kind: dict[str, Any] = {"action": "store_false" if switch.default else "store_true"}
+        if switch.choices:
+            kind = {"type": str.lower, "choices": switch.choices}
+        elif switch.check:
+            kind = names | {"metavar": switch.metavar}
+        add(switch.flag, dest=name, help=switch.help, **kind)
 
 
 def add_reading(add: Callable[..., Any]) -> None:
-    add("--format", type=str.lower, choices=tuple(FORMATS), help="default: the one that fits")
+    add(
+        "--format",
+        type=str.lower,
+        choices=tuple(SURFACE_FORMATS),
+        help="default: the one that fits",
+    )
     add("--y-max", type=float, help="a boost-invariant source emits into |y| <= Y_MAX")
     add("--coordinates", type=str.lower, choices=COORDINATES, help="default: milne")
     add("--contravariant", action="store_true", default=None, help="dsigma has its index raised")
@@ -80,7 +75,7 @@ def add_reading(add: Callable[..., Any]) -> None:
 
 def add_thermal(add: Callable[..., Any]) -> None:
     for name in _THERMAL:
-        add(_flag(name), dest=name, type=_options.energy)
+        add(_flag(name), dest=name, type=options.energy)
 
 
 def _given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -138,35 +133,12 @@ def gas_from(args: argparse.Namespace) -> HadronGas:
     return narrowed(whole, _names(args.particles), _names(args.without))
 
 
-def switches_from(args: argparse.Namespace) -> dict[str, Any]:
-    if args.stable and not args.decays:
-        raise ValueError("--stable needs --decays: without it nothing decays")
-    if not (args.viscosity or (args.shear and args.bulk)):
-        part = "bulk" if args.shear else "shear"
-        raise ValueError(f"--no-{part} needs --viscosity: without it emission is ideal")
-    if args.viscosity and not args.surface:
-        raise ValueError("--viscosity needs --surface: a blast wave has no viscous stress")
-    plain = {
-        name: getattr(args, name) for name in ("decays", "widths", "viscosity", "shear", "bulk")
-    }
-    return plain | {"stable": _names(args.stable), "conserve": _totals(_names(args.conserve))}
-
-
-def _totals(words: list[str] | None) -> Conserve:
-    if words is None:
-        return None
-    if [word.lower() for word in words] == [MEAN]:
-        return MEAN
-    totals: dict[str, int | str] = {}
-    for word in words or [""]:
-        if not (match := re.fullmatch(rf"([BQS])=([-+]?\d{{1,18}}|{MEAN})", word.strip(), re.I)):
-            raise ValueError(
-                f"--conserve {brief(word)} must be {MEAN} alone, or totals such as B=0 Q=2 S={MEAN}"
-            )
-        if (name := match[1].upper()) in totals:
-            raise ValueError(f"--conserve gives {name} twice")
-        totals[name] = MEAN if match[2].isalpha() else int(match[2])
-    return totals
+def switches_from(args: argparse.Namespace, gas: HadronGas) -> Switches:
+    given = dict(vars(args))
+    for name, switch in SWITCHES.items():
+        if isinstance(given[name], list):
+            given[name] = switch.from_words(_names(given[name]) or [])
+    return checked_switches(gas, given, as_flags=True)
 
 
 def _names(words: list[str] | None) -> list[str] | None:

@@ -1,101 +1,72 @@
-"""The switches of `generate` and `yields`."""
+"""The effects that `generate` and `yields` can switch on, and what follows from their switches.
+
+A new effect is a folder with a subclass of `Effect`, an entry in EFFECTS, and its arguments in the
+signatures of those two functions. The command line and campaigns take it from here.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
-from qstat import species
-from qstat._support.arguments import as_choice, as_flag, as_integer, brief
-from qstat.events.gas.codes import K_LONG, K_SHORT
-from qstat.events.gas.hadron_gas import HadronGas, table_of
-from qstat.events.gas.particle_table import ParticleTable
+import numpy as np
 
-VISCOSITIES = ("ptb", "linear")
-CHARGES = ("B", "S", "Q")
-MEAN = "mean"
-_LARGEST_TOTAL = 10**12
+from qstat._core.hadrons.records import HADRON
+from qstat._support.arguments import as_choice, as_flag
+from qstat.events.effects.base import Effect, Switches
+from qstat.events.effects.charges import Charges
+from qstat.events.effects.decays import Decays
+from qstat.events.effects.viscosity import Viscosity, shear_norms
+from qstat.events.effects.widths import Widths
+from qstat.events.emission.setup import MAX_CANDIDATES, bounding_volume
+from qstat.events.fireball import Fireball
+from qstat.events.gas import HadronGas
+from qstat.events.means.numbers import Means, means_of
 
-#: What users give for `conserve`, and its pairs of a charge and a total, in the order of CHARGES.
-Conserve = Mapping[str, int | str] | str | None
-Conserved = tuple[tuple[str, int | str], ...]
+__all__ = [
+    "EFFECTS", "MAX_CANDIDATES", "SWITCHES", "Fireball", "Means", "Switches", "bounding_volume",
+    "checked_switches", "dtype_for", "effects_for", "means_of", "shear_norms",
+]  # fmt: skip
 
-
-class Effects(NamedTuple):
-    """Pickles of events hold this. A new field goes last, with a default that means none of it."""
-
-    decays: bool = False
-    widths: bool = False
-    stable: tuple[int, ...] = ()
-    viscosity: str | None = None
-    shear: bool = True
-    bulk: bool = True
-    conserve: Conserved = ()
+#: Each step runs them in this order.
+EFFECTS: tuple[type[Effect], ...] = (Viscosity, Charges, Decays, Widths)
+SWITCHES = {switch.name: switch for effect in EFFECTS for switch in effect.switches}
 
 
-def effects_of(
-    gas: HadronGas,
-    decays: bool,
-    widths: bool,
-    stable: Iterable[str | int] | None,
-    viscosity: str | None = None,
-    shear: bool = True,
-    bulk: bool = True,
-    conserve: Conserve = None,
-) -> Effects:
+def checked_switches(gas: HadronGas, given: Mapping[str, Any], as_flags: bool = False) -> Switches:
+    """From a mapping that may hold other things too. Errors can speak of command-line flags."""
     if not isinstance(gas, HadronGas):
         raise TypeError(f"gas must be a HadronGas, not {type(gas).__name__}")
-    decays, widths = as_flag("decays", decays), as_flag("widths", widths)
-    shear, bulk = as_flag("shear", shear), as_flag("bulk", bulk)
-    if viscosity is not None:
-        viscosity = as_choice("viscosity", viscosity, VISCOSITIES)
-    elif not (shear and bulk):
-        name = "bulk" if shear else "shear"
-        raise ValueError(f"{name}=False needs viscosity: without it emission is ideal")
-    if stable is None:
-        stable = ()
-    if isinstance(stable, (str, bytes)) or not isinstance(stable, Iterable):
-        raise TypeError(f"stable={brief(stable)} must be a list, such as [{brief(stable)}]")
-    names = list(stable)
-    if names and not decays:
-        raise ValueError("stable needs decays=True: without it nothing decays")
-    codes = {_code_of(name, table_of(gas)) for name in names}
-    return Effects(
-        decays, widths, tuple(sorted(codes)), viscosity, shear, bulk, _conserved(conserve)
+    found: Switches = {}
+    for effect in EFFECTS:
+        main = effect.switches[0]
+        for switch in effect.switches:
+            value = given.get(switch.name, switch.default)
+            if switch.default is not None:
+                value = as_flag(switch.name, value)
+            elif value is not None and switch.check:
+                value = switch.check(value, gas)
+            elif value is not None:
+                value = as_choice(switch.name, value, switch.choices)
+            if value == switch.default:
+                continue
+            found[switch.name] = value
+            if main.name not in found:
+                own, needed = (
+                    s.flag if as_flags else s.name + f"={not s.default}" * (s.default is not None)
+                    for s in (switch, main)
+                )
+                raise ValueError(f"{own} needs {needed}: without it {effect.absence}")
+    return found
+
+
+def effects_for(switches: Switches) -> list[Effect]:
+    return [effect(switches) for effect in EFFECTS if effect.switches[0].name in switches]
+
+
+def dtype_for(switches: Switches) -> np.dtype[Any]:
+    """Of the rows of events."""
+    return max(
+        [HADRON, *(effect.dtype for effect in effects_for(switches))],
+        key=lambda dtype: dtype.itemsize,
     )
-
-
-def _conserved(conserve: Conserve) -> Conserved:
-    if conserve is None:
-        return ()
-    if isinstance(conserve, str) and conserve.lower() == MEAN:
-        conserve = dict.fromkeys(CHARGES, MEAN)
-    if not isinstance(conserve, Mapping):
-        error = ValueError if isinstance(conserve, str) else TypeError
-        raise error(
-            f"conserve={brief(conserve)} must be {MEAN!r}, or totals such as {{'B': 0, 'Q': 0}}"
-        )
-    if unknown := [key for key in conserve if key not in CHARGES]:
-        raise ValueError(f"conserve has the key {brief(unknown[0])}: it takes 'B', 'Q' and 'S'")
-    return tuple((key, _total(key, conserve[key])) for key in CHARGES if key in conserve)
-
-
-def _total(key: str, value: int | str) -> int | str:
-    name = f"conserve[{key!r}]"
-    if not isinstance(value, str):
-        return as_integer(name, value, -_LARGEST_TOTAL, _LARGEST_TOTAL)
-    if value.lower() != MEAN:
-        raise ValueError(f"{name}={brief(value)} must be an integer or {MEAN!r}")
-    return MEAN
-
-
-def _code_of(name: str | int, table: ParticleTable) -> int:
-    try:
-        return table.code_of(name)
-    except (TypeError, ValueError) as error:
-        # Events have these two, although tables do not.
-        with suppress(TypeError, ValueError):
-            if (code := species.find(name).pdg) in (K_SHORT, K_LONG):
-                return code
-        raise type(error)(f"stable: {error}") from None

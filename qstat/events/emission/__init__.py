@@ -1,1 +1,1 @@
-"""From a source, a gas and their effects to the hadrons of events."""
+"""From a fireball to the hadrons of events. It runs the effects, and knows none of them."""

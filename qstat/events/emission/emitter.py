@@ -3,119 +3,113 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._core.hadrons.emission import event_deviates
-from qstat._core.hadrons.records import FINAL_HADRON, HADRON, MOST_NODES, ORIGIN
+from qstat._core.hadrons.emission import Emission, event_deviates
+from qstat._core.hadrons.records import HADRON
 from qstat._support.arrays import Floats
-from qstat.events.effects import Effects
-from qstat.events.effects.decays.tables import Decays, decays_of
-from qstat.events.emission.setup import MAX_CANDIDATES, set_up
-from qstat.events.gas.hadron_gas import HadronGas, medium_of, table_of
+from qstat.events.emission.setup import MAX_CANDIDATES, Setup, set_up
+from qstat.events.fireball import Fireball
+from qstat.events.gas import HadronGas, state_of
 from qstat.events.sources.cells import Cells
 from qstat.events.sources.flow import flow_of, mean_gamma
 
+if TYPE_CHECKING:
+    from qstat.events.effects.base import Effect
+
 _JOB = 1 << 18  # candidates between looks at Ctrl-C
-_DECAY_JOB = 1 << 13  # candidates whose hadrons are still in cache when they decay
+
+#: It tries some candidates, writes the hadrons and perhaps their origins, and counts them.
+Job = Callable[..., int]
 
 
 class Emitter:
-    """Threads may share one.
+    """Threads may share one. It holds no reference to its source, so that the source can die."""
 
-    Attributes
-    ----------
-    dtype
-        Of the rows of its events.
-    candidates_per_event
-        About the most rows that an event can have on average.
-    """
-
-    def __init__(self, cells: Cells, gas: HadronGas, effects: Effects) -> None:
-        self._effects, self._decays = effects, None
-        self.dtype = FINAL_HADRON if effects.decays else HADRON
-        self._setup = setup = set_up(cells, gas, effects)
-        self.candidates_per_event = setup.exact.hadrons if setup.exact else setup.candidates
-        if effects.decays:
-            self._decays = decays_of(table_of(gas), tuple(h.pdg for h in gas), effects.stable)
-            self._growth = math.fsum(setup.shares * self._decays.multiplicities[setup.kinds])
-            self.candidates_per_event *= self._growth
-        if not setup.candidates <= MAX_CANDIDATES:
-            raise ValueError(_too_many(setup.candidates, cells))
-        self._fewest, self._count_cdf = _poisson_cdf(setup.candidates)
+    dtype = HADRON
+    candidates: float  # that an event tries on average
+    candidates_per_event: float  # about the most rows that an event can have on average
 
     def hadrons(self, key: tuple[int, int], events: range) -> NDArray[Any]:
-        """The hadrons of consecutive events."""
-        size = _DECAY_JOB if self._decays else _JOB
-        if self._setup.exact:
-            candidates, jobs = self._setup.exact.jobs(key, events, size)
-        else:
-            ranges = [events[start : start + (1 << 16)] for start in range(0, len(events), 1 << 16)]
-            candidates = sum(int(self._starts(key, part)[-1]) for part in ranges)
-            jobs = self._jobs(key, ranges, size)
+        """The rows of consecutive events."""
+        most, jobs = self.jobs(key, events, _JOB)
         # Pages that no hadron reaches are never touched, and are given back at the end.
-        if self._decays:
-            out = np.empty(int(1.1 * self._growth * candidates) + 2 * MOST_NODES, FINAL_HADRON)
-            found = self._decay_into(out, self._decays, jobs)
-        else:
-            out, found = np.empty(candidates, HADRON), 0
-            for emit in jobs:
-                found += emit(out[found:])
+        out, found = np.empty(most, HADRON), 0
+        for emit in jobs:
+            found += emit(out[found:])
         out.resize(found, refcheck=False)
         return out
 
-    def _jobs(
-        self, key: tuple[int, int], ranges: list[range], size: int
-    ) -> Iterator[Callable[..., int]]:
-        """Calls that each try some candidates, write the hadrons and count them."""
-        for part in ranges:
-            starts = self._starts(key, part)
-            for start in range(0, starts[-1], size):
-                stop = min(start + size, starts[-1])
-                yield partial(self._setup.emission.emit, key, part.start, starts, start, stop)
+    def jobs(self, key: tuple[int, int], events: range, size: int) -> tuple[int, Iterator[Job]]:
+        """The most hadrons that these events can have, and jobs that each write up to `size`."""
+        raise NotImplementedError
 
-    def _decay_into(
-        self, out: NDArray[Any], decays: Decays, jobs: Iterator[Callable[..., int]]
-    ) -> int:
-        """Count the final hadrons. `out` grows if they need more room."""
-        cascade = decays.cascade(self._setup.kinds, self._effects.widths, self._setup.y_max)
-        hadrons, origins, found = np.empty(_DECAY_JOB, HADRON), np.empty(_DECAY_JOB, ORIGIN), 0
-        for emit in jobs:
-            start, stop = 0, emit(hadrons, origins)
-            while start < stop:
-                if len(out) - found < MOST_NODES:
-                    out.resize(len(out) * 5 // 4 + MOST_NODES, refcheck=False)
-                room = out[found:].view(np.uint8)
-                done, rows = cascade.run(hadrons[start:stop], origins[start:stop], room)
-                start, found = start + done, found + rows
-        return found
+
+class Poisson(Emitter):
+    """Each event has a Poisson number of candidates."""
+
+    def __init__(self, setup: Setup | None) -> None:
+        self._emission = Emission(setup.stages if setup else [])
+        self.candidates = self.candidates_per_event = setup.candidates if setup else 0.0
+
+    def jobs(self, key: tuple[int, int], events: range, size: int) -> tuple[int, Iterator[Job]]:
+        parts = [events[start : start + (1 << 16)] for start in range(0, len(events), 1 << 16)]
+
+        def jobs() -> Iterator[Job]:
+            for part in parts:
+                starts = self._starts(key, part)
+                for start in range(0, starts[-1], size):
+                    stop = min(start + size, starts[-1])
+                    yield partial(self._emission.emit, key, part.start, starts, start, stop)
+
+        return sum(int(self._starts(key, part)[-1]) for part in parts), jobs()
 
     def _starts(self, key: tuple[int, int], events: range) -> NDArray[np.int64]:
-        """The running total of the events' Poisson numbers of candidates, from 0."""
-        deviates = np.empty(len(events))
+        """The running total of the events' numbers of candidates, from 0."""
+        (fewest, cdf), deviates = self._counts, np.empty(len(events))
         event_deviates(key, events.start, deviates)
         starts = np.zeros(len(events) + 1, np.int64)
-        np.cumsum(self._fewest + np.searchsorted(self._count_cdf, deviates), out=starts[1:])
+        np.cumsum(fewest + np.searchsorted(cdf, deviates), out=starts[1:])
         return starts
 
+    @cached_property
+    def _counts(self) -> tuple[int, Floats]:
+        """The least count that a double can reach, and the cdf from there on."""
+        mean = self.candidates
+        mode, reach = int(mean), int(10 * math.sqrt(mean)) + 40
+        fewest = max(mode - reach, 0)
+        below = np.cumprod(np.arange(mode, fewest, -1) / (mean or 1.0))[::-1]
+        above = np.cumprod(mean / np.arange(mode + 1, mode + reach))
+        cdf = np.cumsum([*below, 1.0, *above])
+        return fewest, cdf / cdf[-1]
 
-# The last set-up of each source that is still alive, with what else it depends on.
+
+# The last emitter of each source that is still alive, with what else it depends on.
 _EMITTERS: WeakKeyDictionary[Cells, tuple[object, Emitter]] = WeakKeyDictionary()
 
 
-def emitter_for(cells: Cells, gas: HadronGas, effects: Effects | None = None) -> Emitter:
-    effects = effects or Effects()
-    table = table_of(gas) if effects.decays or effects.widths else None
-    wanted = tuple(gas), effects, table, effects.viscosity and medium_of(gas)
+def emitter_for(cells: Cells, gas: HadronGas, effects: Sequence[Effect]) -> Emitter:
+    wanted = state_of(gas), [effect.given for effect in effects]
     known = _EMITTERS.get(cells)
     if known is None or known[0] != wanted:
-        known = _EMITTERS[cells] = wanted, Emitter(cells, gas, effects)
+        known = _EMITTERS[cells] = wanted, _new_emitter(Fireball(cells, gas, effects))
     return known[1]
+
+
+def _new_emitter(fireball: Fireball) -> Emitter:
+    setup = set_up(fireball)
+    emitter: Emitter = Poisson(setup)
+    for effect in fireball.effects:
+        emitter = effect.emitter(fireball, setup, emitter)
+    if not emitter.candidates <= MAX_CANDIDATES:
+        raise ValueError(_too_many(emitter.candidates, fireball.cells))
+    return emitter
 
 
 def _too_many(count: float, cells: Cells) -> str:
@@ -128,13 +122,3 @@ def _too_many(count: float, cells: Cells) -> str:
         f"an event would have up to {count:.3g} hadrons, and the limit is {MAX_CANDIDATES:.0e}: "
         f"{cause}"
     )
-
-
-def _poisson_cdf(mean: float) -> tuple[int, Floats]:
-    """The least count that a double can reach, and the cdf from there on."""
-    mode, reach = int(mean), int(10 * math.sqrt(mean)) + 40
-    fewest = max(mode - reach, 0)
-    below = np.cumprod(np.arange(mode, fewest, -1) / (mean or 1.0))[::-1]
-    above = np.cumprod(mean / np.arange(mode + 1, mode + reach))
-    cdf = np.cumsum([*below, 1.0, *above])
-    return fewest, cdf / cdf[-1]

@@ -70,7 +70,7 @@ def group_cells(T: Floats, mu: Floats, volume: Floats, kinds: Kinds) -> list[Gro
     while len(groups) < _MAX_GROUPS:
         if sum(g.waste for g in groups) <= _TOLERATED_WASTE * sum(g.rate for g in groups):
             break
-        # Only a box that is wider than rounding can be halved.
+        # A box with next to no waste may be too thin to halve.
         worst = max(groups, key=lambda g: g.waste if g.waste > 1e-3 * g.rate else 0.0)
         groups.remove(worst)
         groups += worst.halves()

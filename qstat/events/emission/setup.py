@@ -1,155 +1,184 @@
-"""The set-up for one source and one gas: the bounds, and the list of stages that thin them."""
+"""The set-up for one fireball: the bounds, and the stages that thin their candidates."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._core.hadrons.blast import FlowPoints
-from qstat._core.hadrons.drawing import Directions, Sizes
-from qstat._core.hadrons.emission import Emission, Stage
-from qstat._core.hadrons.placing import Placing
+from qstat._core.hadrons.blast import BlastFlow, FlowPoints
+from qstat._core.hadrons.emission import Stage
 from qstat._core.hadrons.records import CELL, SPECIES
-from qstat._core.hadrons.stages import BlastFlow, Picking
-from qstat._core.hadrons.weighing import FluxWeight, LawWeight
+from qstat._core.hadrons.stages import (
+    Cooling,
+    Directions,
+    FluxWeight,
+    LawWeight,
+    Picking,
+    Placing,
+    Sizes,
+)
 from qstat._support.arrays import Floats
-from qstat.events.effects import Effects
-from qstat.events.effects.charges.emitter import ExactCharges
-from qstat.events.effects.charges.ensemble import ensemble_of
-from qstat.events.effects.decays.stage import Origins
-from qstat.events.effects.viscosity.stages import MappedMomenta, WeightedMomenta
-from qstat.events.effects.widths.masses import mass_bins
-from qstat.events.effects.widths.stage import Cooling, MassWeight
 from qstat.events.emission.groups import Kinds, group_cells
-from qstat.events.gas.hadron_gas import HadronGas
+from qstat.events.fireball import Fireball
+from qstat.events.gas.codes import charge_rows
 from qstat.events.means.integrals import densities, elements_of
-from qstat.events.means.numbers import emitting_in, mean_numbers
 from qstat.events.sources.cells import Cells, Geometry
 from qstat.events.sources.flow import Flow, flow_of, in_patches, y_max_of
 from qstat.species import Species
 from qstat.table._defaults import default_grid
 
+if TYPE_CHECKING:
+    from qstat.events.effects.base import Effect
+
 MAX_CANDIDATES = 20_000_000  # on average, in one event
 
+#: The steps from a candidate's words to a hadron.
+Step = Literal[
+    "pick", "flow", "size", "mass", "cooling", "flux", "law", "direction", "place", "afterwards"
+]
+Stages = dict[Step, list[Stage]]
 
-class Setup(NamedTuple):
-    """Candidates are picked from the species or, with widths, from bins of their masses."""
 
-    emission: Emission
-    candidates: float  # on average, in one event
-    kinds: NDArray[np.intp]  # for each that can be picked, the place of its species in the gas,
-    shares: Floats  # and its share of the candidates
+class Picks(NamedTuple):
+    """What candidates are picked from: the species, unless an effect divides them further."""
+
+    kinds: NDArray[np.intp]  # the place of each one's species in the gas
+    mass: Floats  # the lowest
+    q: Floats
+    states: Floats
+
+
+@dataclass
+class Setup:
+    """Groups of cells have bounding gases, with a row for each group and a column for each pick."""
+
+    picks: Picks
+    species: NDArray[Any]  # the picks, as records
+    cells: NDArray[Any]  # those that have candidates, as records
+    used: slice | NDArray[np.intp]  # their places among the fireball's chosen cells
+    labels: NDArray[np.intp]  # their groups
+    volume: Floats
+    rates: Floats  # their mean numbers of candidates
+    T: Floats
+    mu: Floats
+    densities: Floats
+    group_rates: Floats
+    is_uniform: bool  # whether every cell has the T and mu of its group
     y_max: float  # 0 unless the source is boost-invariant
-    exact: ExactCharges | None = None  # which runs the stages instead, if charges are conserved
+    shares: Floats  # of each pick among the candidates
+    candidates: float  # on average, in one event
+    stages: list[Stage] = field(default_factory=list)
+
+    def picking(self, rates: Floats, densities: Floats) -> Stage:
+        return Picking(self.cells, rates, self.species, densities, self.T, self.mu)
+
+    def keeps_all(self, fireball: Fireball) -> bool:
+        """Whether every candidate becomes a hadron."""
+        return (
+            self.is_uniform
+            and not (fireball.cells.blast or any(effect.thins for effect in fireball.effects))
+            and not elements_of(fireball.cells, fireball.chosen[self.used]).s.any()
+        )
 
 
-_NOTHING = Setup(Emission([]), 0.0, np.zeros(0, np.intp), np.zeros(0), 0.0)
+def set_up(fireball: Fireball) -> Setup | None:
+    """None if nothing is emitted."""
+    if not fireball.chosen.size or not (setup := _bounds(fireball)):
+        return None
+    for statistics in (-1, 1):
+        default_grid(statistics, 0)
+    own: Stages = {}
+    for effect in fireball.effects:
+        own |= effect.stages(setup)
+    for step, ideal in _ideal_stages(fireball, setup).items():
+        setup.stages += own[step] if step in own else ideal()
+    return setup
 
 
-def set_up(cells: Cells, gas: HadronGas, effects: Effects) -> Setup:
-    hadrons, emitting, corrections = start = emitting_in(cells, gas, effects)
-    if not emitting.size:
-        return _nothing(hadrons, effects)
-    kinds = _kinds_of(hadrons)
-    volume = corrections.volume if corrections else cells.volume[emitting]
-    groups = group_cells(cells.T[emitting], cells.mu.take(emitting, axis=1), volume, kinds)
-    chosen, masses, states, bins = np.arange(len(gas)), kinds.mass, kinds.degeneracy, None
-    if effects.widths:
-        main, poles = max(groups, key=lambda group: group.rate), np.array([h.mass for h in gas])
-        bins = mass_bins(gas, main.T, densities(poles, main.T, main.mu, kinds.q, states))
-        chosen, masses, states = bins.kinds, bins.low, states[bins.kinds] * bins.weights
-    mu, q = np.array([group.mu[chosen] for group in groups]), kinds.q[chosen]
-    bounds = np.array([densities(masses, g.T, mu[i], q, states) for i, g in enumerate(groups)])
-    labels = np.empty(emitting.size, np.intp)
+def _bounds(fireball: Fireball) -> Setup | None:
+    cells, chosen, volume = fireball.cells, fireball.chosen, fireball.volume
+    kinds = _kinds_of(fireball.hadrons)
+    groups = group_cells(cells.T[chosen], cells.mu.take(chosen, axis=1), volume, kinds)
+    picks = Picks(np.arange(kinds.q.size), kinds.mass, kinds.q, kinds.degeneracy)
+    for effect in fireball.effects:
+        picks = effect.picks(fireball, groups, picks)
+    T, mu = np.array([g.T for g in groups]), np.array([g.mu[picks.kinds] for g in groups])
+    bounds = np.array(
+        [densities(picks.mass, *law, picks.q, picks.states) for law in zip(T, mu, strict=True)]
+    )
+    labels = np.empty(chosen.size, np.intp)
     for label, group in enumerate(groups):
         labels[group.members] = label
     rates = volume * bounds.sum(axis=1)[labels]
     if not (candidates := float(rates.sum())):
-        return _nothing(hadrons, effects)
+        return None
     group_rates = np.bincount(labels, volume)[:, None] * bounds
-    shares = group_rates.sum(axis=0) / candidates
-    used = slice(None) if rates.all() else np.flatnonzero(rates)
-    emitting, labels, rates, volume = emitting[used], labels[used], rates[used], volume[used]
-    for statistics in (-1, 1):
-        default_grid(statistics, 0)
-
     flow = flow_of(cells)
+    if flow and flow.kinetic_T and not any(effect.draws_masses for effect in fireball.effects):
+        T[:] = flow.kinetic_T  # the numbers are settled, and this shapes the momenta
+    used = slice(None) if rates.all() else np.flatnonzero(rates)
+    species = _species_records(fireball.hadrons, kinds)[picks.kinds]
+    species["mass"] = picks.mass
+    return Setup(
+        picks, species, _cell_records(cells, chosen[used], labels[used]), used, labels[used],
+        volume[used], rates[used], T, mu, bounds, group_rates,
+        is_uniform=all(group.is_uniform for group in groups), y_max=y_max_of(cells),
+        shares=group_rates.sum(axis=0) / candidates, candidates=candidates,
+    )  # fmt: skip
+
+
+def _ideal_stages(fireball: Fireball, setup: Setup) -> dict[Step, Callable[[], list[Stage]]]:
+    """In their order. Each is made only if no effect takes its step."""
+    cells, flow = fireball.cells, flow_of(fireball.cells)
+    geometry = Geometry.BOOST_INVARIANT if setup.y_max else cells.geometry
     kinetic_T = flow.kinetic_T if flow else 0.0
-    # Masses belong to the chemistry, so with widths the first momentum only serves to weigh them.
-    T = np.array([kinetic_T if kinetic_T and not bins else group.T for group in groups])
-    species = _species_records(hadrons, kinds)[chosen]
-    species["mass"] = masses
-    if effects.conserve:  # ExactCharges picks for itself, and steers this stage
-        rates, bounds = np.ones_like(rates), np.ones_like(bounds)
-    records = _cell_records(cells, emitting, labels)
-    stages: list[Stage] = [Picking(records, rates, species, bounds, T, mu)]
-    if flow and (_has_patches(cells, effects.widths) or candidates > MAX_CANDIDATES):
-        stage, gamma = in_patches(flow)
-        candidates *= gamma / flow.gamma_max
-        stages.append(stage)
-    elif flow:
-        stages.append(BlastFlow(*cells.blast))
-    stages.append(Sizes())
-    if bins:
-        stages.append(MassWeight(species, bins.records))
-        if kinetic_T:
-            stages += [Cooling(kinetic_T), Sizes()]
-    is_uniform = all(group.is_uniform for group in groups)
-    own_laws = [] if is_uniform else [LawWeight()]
-    if corrections is None:
-        stages += [FluxWeight(), *own_laws, Directions()]
-    elif corrections.is_linear:
-        stages += [*own_laws, WeightedMomenta(records, corrections.rows[used], not is_uniform)]
-    else:
-        stages += [*own_laws, MappedMomenta(records, corrections.rows[used])]
-    geometry = Geometry.BOOST_INVARIANT if (y_max := y_max_of(cells)) else cells.geometry
-    stages.append(Placing(geometry))
-    if geometry != cells.geometry:
-        stages.append(FlowPoints())
-    if effects.decays:
-        stages.append(Origins(species))
-    setup = Setup(Emission(stages), candidates, chosen, shares, y_max)
-    if not effects.conserve:
-        return setup
-
-    if is_uniform and not (flow or bins or corrections or elements_of(cells, emitting).s.any()):
-        numbers = group_rates.sum(axis=0)  # every candidate is kept
-    else:
-        numbers = np.array([n.sum() for n in mean_numbers(cells, gas, effects.widths, start)[1]])
-    if not (ensemble := ensemble_of(hadrons, numbers, effects.conserve)).sampler:
-        return _NOTHING
-    group_rates *= candidates / group_rates.sum()
-    exact = ExactCharges(ensemble, stages, labels, volume, group_rates, chosen)
-    return setup._replace(candidates=exact.candidates, exact=exact)
+    # Masses are drawn at the chemical T. A first momentum weighs them, and a second one is kept.
+    cools = kinetic_T and any(effect.draws_masses for effect in fireball.effects)
+    return {
+        "pick": lambda: [setup.picking(setup.rates, setup.densities)],
+        "flow": lambda: [_flow_stage(fireball, setup, flow)] if flow else [],
+        "size": lambda: [Sizes()],
+        "mass": list,
+        "cooling": lambda: [Cooling(kinetic_T), Sizes()] if cools else [],
+        "flux": lambda: [FluxWeight()],
+        "law": lambda: [] if setup.is_uniform else [LawWeight()],
+        "direction": lambda: [Directions()],
+        "place": lambda: [Placing(geometry), *[FlowPoints()] * (geometry != cells.geometry)],
+        "afterwards": list,
+    }
 
 
-def _nothing(hadrons: Sequence[Species], effects: Effects) -> Setup:
-    if effects.conserve:
-        ensemble_of(hadrons, np.zeros(len(hadrons)), effects.conserve)  # which must be zeros
-    return _NOTHING
+def _flow_stage(fireball: Fireball, setup: Setup, flow: Flow) -> Stage:
+    """Patches have tighter bounds, so they also lower the number of candidates."""
+    if not (_has_patches(fireball.cells, fireball.effects) or setup.candidates > MAX_CANDIDATES):
+        return BlastFlow(*fireball.cells.blast)
+    stage, gamma = in_patches(flow)
+    setup.candidates *= gamma / flow.gamma_max
+    return stage
 
 
-def bounding_volume(cells: Cells, widths: bool) -> float:
+def bounding_volume(cells: Cells, effects: Sequence[Effect]) -> float:
     """A blast wave's candidates are in proportion to this, as long as they are not too many."""
     flow, volume = flow_of(cells), float(cells.volume[0])
-    if flow and _has_patches(cells, widths):
+    if flow and _has_patches(cells, effects):
         return volume * in_patches(flow)[1] / flow.gamma_max
     return volume
 
 
-def _has_patches(cells: Cells, widths: bool) -> bool:
-    """The waves of the first release keep their one bound for the whole ellipse, and their bits."""
-    return widths or isinstance(cells.blast, Flow)
+def _has_patches(cells: Cells, effects: Sequence[Effect]) -> bool:
+    """Other waves have one bound for the whole ellipse, because their seeds are fixed to that."""
+    return isinstance(cells.blast, Flow) or any(effect.draws_masses for effect in effects)
 
 
 def _kinds_of(hadrons: Sequence[Species]) -> Kinds:
     return Kinds(
         np.array([each.mass for each in hadrons]),
         np.array([-1.0 if each.statistics == "bose" else 1.0 for each in hadrons]),
-        np.array([[each.baryon_number, each.strangeness, each.charge] for each in hadrons]).T,
+        charge_rows(hadrons).astype(np.float64).T,
         np.array([each.degeneracy for each in hadrons], np.float64),
     )
 

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat.species import Species
 
 PHOTON = 22
 K0, K_SHORT, K_LONG = 311, 310, 130
@@ -62,3 +68,9 @@ def charges_of(code: int) -> Charges:
         net[third] -= sign
     charge = sum(_THIRDS[quark] * number for quark, number in net.items()) // 3
     return Charges(1 if first else 0, charge, -net[3], net[4], -net[5])
+
+
+def charge_rows(hadrons: Iterable[Species]) -> NDArray[np.int64]:
+    """B, S and Q, in a row for each."""
+    rows = [(each.baryon_number, each.strangeness, each.charge) for each in hadrons]
+    return np.rint(rows).astype(np.int64)

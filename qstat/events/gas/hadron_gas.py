@@ -9,12 +9,10 @@ from functools import cache, lru_cache
 from qstat import species
 from qstat._support.files import PathLike
 from qstat.events.gas.codes import FIRST_NUCLEUS, K0, K_LONG, K_SHORT, WIDEST_WEAK
-from qstat.events.gas.files import read_table, table_files
+from qstat.events.gas.files import read_table
 from qstat.events.gas.files.standard import standard_codes, standard_table
 from qstat.events.gas.particle_table import ParticleTable, State
 from qstat.species import Species
-
-__all__ = ["HadronGas", "medium_of", "table_files", "table_of"]
 
 _NAMED_LIKE_QUARKS = {"d": "deuteron", "t": "triton"}
 
@@ -183,6 +181,11 @@ def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
     if gas._table is None:
         return standard_table(), standard_codes()
     return gas._table, gas._medium
+
+
+def state_of(gas: HadronGas) -> object:
+    """Equal for gases that give the same events."""
+    return gas._species, gas._table, gas._medium
 
 
 @cache

@@ -69,12 +69,6 @@ class State(NamedTuple):
         )  # fmt: skip
 
 
-K_SHORT_LONG = (
-    State(310, "K(S)0", 0.497611, 0.0, 1, "bose", 0, 0, 0),
-    State(130, "K(L)0", 0.497611, 0.0, 1, "bose", 0, 0, 0),
-)
-
-
 class ParticleTable:
     """States by their PDG codes, each parent before its daughters. It never changes.
 
@@ -90,15 +84,7 @@ class ParticleTable:
         self._states = tuple(
             by_code[code] for code in sorted(steps, key=lambda code: (-steps[code], code))
         )
-        self._positions = {state.pdg: i for i, state in enumerate(self._states)}
-
-    @property
-    def states(self) -> tuple[State, ...]:
-        return self._states
-
-    def position(self, code: int) -> int:
-        """The index of a state in `states`."""
-        return self._positions[code]
+        self._by_code = by_code
 
     def threshold(self, code: int) -> float:
         """The least mass at which a state can decay, with broad daughters off their poles.
@@ -110,10 +96,6 @@ class ParticleTable:
     def lowest_mass(self, code: int) -> float:
         """The least mass that a state can have as a daughter."""
         return lowest_mass(self[code], self._thresholds[code])
-
-    def least_mass(self, channel: Channel) -> float:
-        """The mass above which a channel is open, with broad daughters off their poles."""
-        return math.fsum(map(self.lowest_mass, channel.daughters))
 
     def mass_range(self, code: int) -> tuple[float, float]:
         """The ends of a state's thermal Breit-Wigner law; both are the pole unless it is broad."""
@@ -163,10 +145,10 @@ class ParticleTable:
         return hash(self._states)
 
     def __getitem__(self, code: int) -> State:
-        return self._states[self._positions[code]]
+        return self._by_code[code]
 
     def __contains__(self, code: object) -> bool:
-        return code in self._positions
+        return code in self._by_code
 
     def __iter__(self) -> Iterator[State]:
         return iter(self._states)

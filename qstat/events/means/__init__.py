@@ -1,1 +1,1 @@
-"""Mean numbers of hadrons, by quadrature and linear algebra."""
+"""Mean numbers of hadrons, by quadrature. It runs the effects, and knows none of them."""

@@ -20,7 +20,6 @@ from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from qstat._core.laws.quadrature import totals
-from qstat._core.simd.products import add_product
 from qstat._support.arrays import Floats
 from qstat.events.numerics.chebyshev import (
     chebyshev_nodes,
@@ -28,6 +27,7 @@ from qstat.events.numerics.chebyshev import (
     polynomials,
     transform,
 )
+from qstat.events.numerics.loops import add_product
 from qstat.events.numerics.steady import exp, expm1, log, product
 from qstat.events.sources.cells import HBAR_C, Cells, rest_frame_element
 from qstat.events.sources.flow import flow_of, mean_gamma

@@ -1,13 +1,14 @@
-"""The loops behind the medium's coefficients. Their bits are the same on every processor."""
+"""Loops over arrays. Unlike those of NumPy and BLAS, their bits never vary."""
 
 import numpy as np
 
 cimport cython
 from libc.stdint cimport int64_t
 
-from qstat._core.simd.dispatch cimport kernels_for
-from qstat._core.structs cimport BATCH, WIDEST
 from qstat._core.hadrons.fluid cimport AXES, MOST_ORDERS, MOST_OUTPUTS, FluidKernels, Series
+from qstat._core.simd.dispatch cimport kernels_for
+from qstat._core.simd.vector cimport expm1, log
+from qstat._core.structs cimport BATCH, WIDEST
 
 LIMITS = AXES, MOST_ORDERS, MOST_OUTPUTS
 
@@ -45,3 +46,32 @@ def exp_series(
                 for i in range(taken):
                     out[axis, start + i] = values[axis * BATCH + i]
             start += taken
+
+
+@cython.wraparound(False)
+def add_product(const double[:, :] left, const double[:, ::1] right, double[:, ::1] out):
+    cdef Py_ssize_t i, j, k, n = out.shape[1]
+    cdef const double* row
+    cdef double* target
+    cdef double factor
+    if left.shape[0] != out.shape[0] or left.shape[1] != right.shape[0] or right.shape[1] != n:
+        raise ValueError("the shapes do not fit")
+    with nogil:
+        for k in range(right.shape[0] if n else 0):
+            row = &right[k, 0]
+            for i in range(out.shape[0]):
+                factor, target = left[i, k], &out[i, 0]
+                for j in range(n):
+                    target[j] += factor * row[j]
+
+
+def steady_expm1(double[::1] values):
+    cdef Py_ssize_t i
+    for i in range(values.shape[0]):
+        values[i] = expm1(values[i])
+
+
+def steady_log(double[::1] values):
+    cdef Py_ssize_t i
+    for i in range(values.shape[0]):
+        values[i] = log(values[i])

@@ -8,9 +8,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qstat._core.simd.products import add_product
-from qstat._core.simd.steady import steady_expm1, steady_log
 from qstat._support.arrays import Floats
+from qstat.events.numerics.loops import add_product, steady_expm1, steady_log
 
 
 def exp(x: ArrayLike) -> Floats:

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from qstat._support.files import PathLike, atomic_path, require_space
 from qstat._support.files.streams import EagerFile
 from qstat._support.threads.turns import Turn, run_in_turns
-from qstat.events.effects import Effects
+from qstat.events.effects import SWITCHES, Switches, checked_switches, effects_for
 from qstat.events.emission.emitter import emitter_for
-from qstat.events.gas.hadron_gas import HadronGas
+from qstat.events.gas import HadronGas
 from qstat.events.output.collision import Collision
 from qstat.events.output.files import format_for
 from qstat.events.output.files.base import Contents, Piece, Prepare
@@ -23,6 +23,8 @@ from qstat.events.output.gathering import gather
 from qstat.events.output.jagged import as_awkward
 from qstat.events.sources.cells import Cells
 
+MAX_EVENTS = 2**31 - 1  # event files number them with 32 bits
+_PICKLE_VERSION = 3
 _MAX_IN_MEMORY = 10**9  # hadrons
 _PIECE = 1 << 16  # hadrons, or events if they have fewer than one each
 _AHEAD = 4  # the pieces that each thread makes for an iterator at a time
@@ -48,12 +50,13 @@ class Events(Sequence[NDArray[Any]]):
         gas: HadronGas,
         key: tuple[int, int],
         numbers: range,
-        effects: Effects | None = None,
+        switches: Switches | None = None,
         threads: int = 1,
     ) -> None:
         self._cells, self._gas, self._key, self._numbers = cells, gas, key, numbers
-        self._effects, self._threads = effects, threads
-        self._emitter = emitter_for(cells, gas, effects)
+        # Older pickles give None, or the Effects of _released.py.
+        self._switches, self._threads = dict((switches or {}).items()), threads
+        self._emitter = emitter_for(cells, gas, effects_for(self._switches))
         self._kept: NDArray[Any] | None = None
         self._kept_starts: NDArray[np.int64] | None = None
 
@@ -134,7 +137,7 @@ class Events(Sequence[NDArray[Any]]):
         def make(first: int) -> NDArray[Any]:
             return self._emitter.hadrons(self._key, _part(firsts, first))
 
-        hadrons = gather(make, firsts, dtype_of(self), candidates, self._threads)
+        hadrons = gather(make, firsts, self._emitter.dtype, candidates, self._threads)
         return Piece.of(self._numbers, hadrons)
 
     def _firsts(self, size: int) -> range:
@@ -148,7 +151,7 @@ class Events(Sequence[NDArray[Any]]):
         return Piece(numbers, self._kept[starts[0] : starts[-1]], starts - starts[0])
 
     def _slice(self, numbers: range) -> Events:
-        """It shares the set-up, which the source may have forgotten by now."""
+        """It shares the emitter, which `emitter_for` may have dropped by now."""
         part = object.__new__(Events)
         vars(part).update(vars(self), _numbers=numbers)
         if self._kept is not None:
@@ -185,20 +188,23 @@ class Events(Sequence[NDArray[Any]]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         kept = {"_kept": self._kept, "_kept_starts": self._kept_starts}
-        made_from = self._cells, self._gas, self._key, self._numbers, self._effects, self._threads
-        return Events, made_from, kept
+        made_from = self._cells, self._gas, self._key, self._numbers, self._switches
+        return _unpickle, (_PICKLE_VERSION, *made_from, self._threads), kept
 
     def __repr__(self) -> str:
         return f"<{len(self)} events of {self._gas!r}>"
 
 
+def _unpickle(version: int, *arguments: Any) -> Events:
+    if version > _PICKLE_VERSION or arguments[4].keys() - SWITCHES.keys():
+        raise ValueError("these events were pickled by a newer qstat: upgrade to open them")
+    checked_switches(arguments[1], arguments[4])  # a newer one may know further choices
+    return Events(*arguments)
+
+
 def candidates_per_event(events: Events) -> float:
     """A bound on the mean number of hadrons in an event, which takes no drawing."""
     return events._emitter.candidates_per_event
-
-
-def dtype_of(events: Events) -> np.dtype[Any]:
-    return events._emitter.dtype
 
 
 def in_pieces(events: Events) -> Iterator[tuple[range, NDArray[Any]]]:
@@ -215,14 +221,14 @@ def visit_pieces(events: Events, note: Note) -> None:
 def write_events(
     events: Events, path: PathLike, name: str | None, collision: Collision | None, note: Note
 ) -> None:
-    """As `Events.write`, but it tells of whole pieces."""
+    """As `Events.write`, but it calls `note` with whole pieces."""
     if not (collision is None or isinstance(collision, Collision)):
         raise TypeError(f"collision must be a Collision, not {type(collision).__name__}")
     format = format_for(path, name, collision is not None)
-    dtype, hadrons = dtype_of(events), candidates_per_event(events) * len(events)
+    dtype, hadrons = events._emitter.dtype, candidates_per_event(events) * len(events)
     try:
         require_space(path, format.size(len(events), hadrons, dtype))
-    except OSError:  # but only an unknown share of the candidates is kept, so try some
+    except OSError:  # that was an upper bound, so estimate the size from a sample
         numbers, sample = next(in_pieces(events), (range(1), ()))
         hadrons = len(sample) / len(numbers) * len(events)
         require_space(path, format.size(len(events), hadrons, dtype))

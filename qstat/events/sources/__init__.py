@@ -1,1 +1,22 @@
-"""Blast waves and freeze-out surfaces."""
+"""Blast waves and freeze-out surfaces, and the cells of fluid that both come down to."""
+
+from qstat.events.sources.assembly import COORDINATES
+from qstat.events.sources.bad_cells import BAD_CELLS
+from qstat.events.sources.blast_wave import BlastWave
+from qstat.events.sources.cells import BULK_ROW, POTENTIALS, Geometry, rest_frame_element
+from qstat.events.sources.files.formats import SURFACE_FORMATS
+from qstat.events.sources.files.reading import (
+    IDEAL_BY_DEFAULT,
+    NoCells,
+    Reading,
+    name_files,
+    read_files,
+)
+from qstat.events.sources.flow import y_max_of
+from qstat.events.sources.surface import Surface, cells_of, surface_of
+
+__all__ = [
+    "BAD_CELLS", "BULK_ROW", "COORDINATES", "IDEAL_BY_DEFAULT", "POTENTIALS", "SURFACE_FORMATS",
+    "BlastWave", "Geometry", "NoCells", "Reading", "Surface", "cells_of", "name_files",
+    "read_files", "rest_frame_element", "surface_of", "y_max_of",
+]  # fmt: skip

@@ -53,7 +53,7 @@ def lowered(sigma: Floats) -> Floats:
     return np.concatenate([sigma[:1], -sigma[1:]])
 
 
-def flow_of(velocity: Floats, sieve: Sieve) -> Floats:
+def u_from_velocity(velocity: Floats, sieve: Sieve) -> Floats:
     square = (velocity * velocity).sum(axis=0)
     sieve.require(square <= 1 - 1e-12, "velocity", velocity, "must be finite with |velocity| < 1")
     u: Floats = velocity / np.sqrt(1 - square)

@@ -124,7 +124,7 @@ class BlastWave:
     def __post_init__(self) -> None:
         for name in (each.name for each in fields(self) if each.init):
             if name in _OPTIONAL and getattr(self, name) is None:
-                # The class has the default, and so pickles hold only what was given.
+                # The class supplies the None, so repr, hash and pickles hold only what was given.
                 del vars(self)[name]
             else:
                 vars(self)[name] = as_real(name, getattr(self, name))
@@ -169,7 +169,7 @@ class BlastWave:
             span=np.array([span]),
             T=np.array([self.T_chem or self.T]),
             mu=np.array([[self.mu_B], [self.mu_S], [self.mu_Q]]),
-            # A qstat that knows none of these options cannot unpickle a Flow, and so refuses it.
+            # A plain tuple marks the waves that are drawn without patches; see emission/setup.py.
             blast=flow if vars(self).keys() & {"y_max", "T_chem", "beta"} else flow[:6],
         )
 

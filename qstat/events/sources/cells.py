@@ -47,14 +47,14 @@ class Cells:
     mu: Floats  # a row for each of POTENTIALS
     blast: tuple[float, ...] = ()
     lines: NDArray[np.int64] | None = None  # where the cells are in their file; 0 if it is binary
-    numbers: NDArray[np.intp] | None = None  # their indices there, if some may have been skipped
+    numbers: NDArray[np.intp] | None = None  # their indices in the input, if any were skipped
     files: tuple[tuple[int, str], ...] = ()  # the first cell and the path of each, if several
     skips_bad: bool = False
     stress: Floats | None = None  # as it was given: SHEAR_ROWS and BULK_ROW, in GeV/fm^3
     has_milne_stress: bool = False  # along each cell's Milne axes, and not Cartesian ones
 
     def take(self, indices: NDArray[np.intp]) -> Cells:
-        """Some of the cells, which forget where they came from."""
+        """Some of the cells, without their lines and files."""
         arrays = {name: getattr(self, name).take(indices, -1) for name in PER_CELL}
         if self.stress is not None:
             arrays["stress"] = self.stress.take(indices, -1)

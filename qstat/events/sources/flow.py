@@ -23,13 +23,13 @@ class Flow(NamedTuple):
 
     radius_x: float
     radius_y: float
-    edge: float  # the rapidity there, or the velocity, but for the factor with rho2
+    edge: float  # the flow's rapidity or velocity on the edge, averaged over the azimuth
     rho2: float
     power: float
     gamma_max: float
     is_velocity: bool = False
     is_boost_invariant: bool = False
-    kinetic_T: float = 0.0  # if the momenta do not have the T of the cell
+    kinetic_T: float = 0.0  # the T of the momenta, or 0 if that is the cell's own
 
 
 def flow_of(cells: Cells) -> Flow | None:

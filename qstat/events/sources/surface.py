@@ -20,12 +20,13 @@ from qstat.events.sources.assembly import (
     Vectors,
     as_y_max,
     assemble,
-    flow_of,
     lowered,
     milne_vectors,
     slice_vectors,
+    u_from_velocity,
 )
 from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
+from qstat.events.sources.blast_wave import BlastWave
 from qstat.events.sources.cells import BULK_ROW, POTENTIALS, SHEAR_ROWS, Cells, Geometry
 from qstat.events.sources.files.reading import name_files, paths_of, read_files
 
@@ -96,10 +97,8 @@ class Surface:
     ) -> None:
         if coordinates is not None:
             coordinates = as_choice("coordinates", coordinates, COORDINATES)
-        y_max, sieve = (
-            as_y_max(y_max),
-            Sieve(as_choice("bad_cells", bad_cells, BAD_CELLS) == "skip"),
-        )
+        y_max = as_y_max(y_max)
+        sieve = Sieve(as_choice("bad_cells", bad_cells, BAD_CELLS) == "skip")
         position = _positions(x, coordinates)
         dimensions, count = position.shape
         sigma = _per_cell("dsigma", dsigma, (count, dimensions))
@@ -209,6 +208,12 @@ class Surface:
         return f"<Surface of {len(self)} cells, {kind}>"
 
 
+def cells_of(source: BlastWave | Surface) -> Cells:
+    if not isinstance(source, (BlastWave, Surface)):
+        raise TypeError(f"source must be a BlastWave or a Surface, not {type(source).__name__}")
+    return source._cells
+
+
 def surface_of(cells: Cells) -> Surface:
     """For callers that read files themselves, to learn more than `Surface.read` tells."""
     surface = Surface.__new__(Surface)
@@ -272,4 +277,4 @@ def _flow(
         return np.zeros(shape[::-1]) if u is None else _per_cell("u", u, shape)
     if u is not None:
         raise TypeError("give either velocity or u, not both")
-    return flow_of(_per_cell("velocity", velocity, shape), sieve)
+    return u_from_velocity(_per_cell("velocity", velocity, shape), sieve)

@@ -10,7 +10,9 @@ cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
 from ...simd.vector cimport expm1, maximum
-from ...structs cimport BOSE_COLUMNS, COLUMNS, DILUTE_COLUMNS, EDGE_STEPS, FERMI_COLUMNS, PIVOT, ROWS
+from ...structs cimport (
+    BOSE_COLUMNS, COLUMNS, DILUTE_COLUMNS, EDGE_STEPS, FERMI_COLUMNS, PIVOT, ROWS,
+)
 from ..density cimport headroom, stretched
 from ..law cimport density_at, make_law
 

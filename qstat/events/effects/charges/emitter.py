@@ -3,42 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._core.hadrons.emission import Stage
-from qstat._support.arrays import Floats
 from qstat.events.effects.charges.ensemble import Ensemble
 from qstat.events.effects.charges.filling import Filling, Tables
+from qstat.events.emission.emitter import Emitter, Job
+from qstat.events.emission.setup import Setup
 
 _JOB = 1 << 18  # about so many classes, or a few times as many candidates, between looks at Ctrl-C
 
 
-class ExactCharges:
-    """It takes the place of an Emission and its Poisson numbers of candidates.
+class ExactCharges(Emitter):
+    """It runs the stages of a set-up whose first one has equal weights, and so can be steered."""
 
-    Attributes
-    ----------
-    hadrons, candidates
-        About how many an event has, and how many it tries.
-    """
-
-    def __init__(
-        self,
-        ensemble: Ensemble,
-        stages: Sequence[Stage],
-        labels: NDArray[np.intp],
-        volume: Floats,
-        rates: Floats,
-        kinds: NDArray[np.intp],
-    ) -> None:
-        """Each cell has the label of a group, and a volume.
-
-        `rates` has the candidates of each group, for each of the kinds that can be picked.
-        """
+    def __init__(self, ensemble: Ensemble, setup: Setup) -> None:
+        kinds, labels, volume = setup.picks.kinds, setup.labels, setup.volume
+        rates = setup.group_rates * (setup.candidates / setup.group_rates.sum())
         assert ensemble.sampler
         self._sampler, self._tries = ensemble.sampler, ensemble.tries
         classes = ensemble.classes[kinds]
@@ -50,7 +33,7 @@ class ExactCharges:
         ends = np.searchsorted(classes[picked], np.arange(ensemble.means.size + 1))
         members = np.argsort(labels.astype(np.int16), kind="stable")
         self._filling = Filling(
-            stages,
+            setup.stages,
             Tables(weights, ends, np.column_stack([groups, picked])),
             Tables(
                 volume[members],
@@ -60,19 +43,16 @@ class ExactCharges:
             labels.size,
             kinds.size,
         )
-        self.hadrons = math.fsum(ensemble.means * ensemble.tilts)
+        self.candidates_per_event = math.fsum(ensemble.means * ensemble.tilts)
         self.candidates = math.fsum(weights * ensemble.tilts[classes[picked]])
-        self._kept_share = min((self.hadrons + 1e-300) / (self.candidates + 1e-300), 1)
+        self._kept_share = min((self.candidates_per_event + 1e-300) / (self.candidates + 1e-300), 1)
 
-    def jobs(
-        self, key: tuple[int, int], events: range, size: int
-    ) -> tuple[int, Iterator[Callable[..., int]]]:
-        """The number of hadrons, and calls that each write up to `size` of them and count them."""
+    def jobs(self, key: tuple[int, int], events: range, size: int) -> tuple[int, Iterator[Job]]:
         starts, done = np.zeros(len(events) + 1, np.int64), 0
-        expected = self.hadrons * len(events)
+        expected = self.candidates_per_event * len(events)
         room = int(1.02 * expected + 10 * math.sqrt(expected)) + 64
         classes, tickets = np.empty(room, np.int32), np.empty(room, np.uint64)
-        step = max(int(_JOB / (self.hadrons + 10) / self._tries), 1)
+        step = max(int(_JOB / (self.candidates_per_event + 10) / self._tries), 1)
         while done < len(events):
             part = starts[done : done + step + 1]
             drawn = self._sampler.draw(key, events.start + done, part, classes, tickets)

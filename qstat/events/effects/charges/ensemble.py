@@ -1,4 +1,4 @@
-"""The totals that `conserve` asks for, and the classes of hadrons that must add up to them."""
+"""The classes of hadrons whose charges must add up to the totals."""
 
 from __future__ import annotations
 
@@ -10,18 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
-from qstat.events.effects import CHARGES, MEAN, Conserved
+from qstat.events.effects.charges.option import CHARGES, MEAN, Conserved
 from qstat.events.effects.charges.totals import Totals, pools_of
+from qstat.events.emission.setup import MAX_CANDIDATES
+from qstat.events.gas.codes import charge_rows
 from qstat.events.numerics.steady import exp
 from qstat.species import Species
 
-MAX_HADRONS = 20_000_000  # on average, in one event
-_RAREST = (
-    25.0  # -ln of Chernoff's bound on the chance of the totals, which is 7 standard deviations
-)
-_PILOTS = 3  # events that must be found,
-_PILOT_WORK = 3e7  # within the drawing of about this many hadrons,
-_LEAST_TRIES = 30  # or within this many tries
+_RAREST = 25.0  # -ln of the least chance that totals may have: some 7 standard deviations
+# Totals are refused unless a few events turn up within so many hadrons, or else so many tries.
+_PILOTS, _PILOT_WORK, _LEAST_TRIES = 3, 3e7, 30
 
 
 class Ensemble(NamedTuple):
@@ -40,21 +38,15 @@ class Ensemble(NamedTuple):
     tries: float  # about how many an event takes
 
 
-def charges_of(hadrons: Sequence[Species]) -> NDArray[np.int64]:
-    """A row for each, in the order of CHARGES."""
-    rows = [(each.baryon_number, each.strangeness, each.charge) for each in hadrons]
-    return np.rint(rows).astype(np.int64)
-
-
-def ensemble_of(hadrons: Sequence[Species], numbers: Floats, conserve: Conserved) -> Ensemble:
+def ensemble_of(hadrons: Sequence[Species], numbers: Floats, wanted: Conserved) -> Ensemble:
     """From the grand-canonical mean of each species. Totals that hardly ever occur are an error."""
-    if not (count := float(numbers.sum())) <= MAX_HADRONS:
+    if not (count := float(numbers.sum())) <= MAX_CANDIDATES:
         raise ValueError(
             f"an event would have {count:.3g} hadrons, and the limit with conserve is "
-            f"{MAX_HADRONS:.0e}: are T and mu in GeV, and lengths in fm?"
+            f"{MAX_CANDIDATES:.0e}: are T and mu in GeV, and lengths in fm?"
         )
-    wanted, present = dict(conserve), np.flatnonzero(numbers > 1e-250)
-    own = (charges_of(hadrons) * [name in wanted for name in CHARGES])[present]
+    present = np.flatnonzero(numbers > 1e-250)
+    own = (charge_rows(hadrons) * [name in wanted for name in CHARGES])[present]
     keys = ((pools_of(own) * 2048 + own[:, 0]) * 2048 + own[:, 1]) * 2048 + own[:, 2]
     _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
     charges, means = own[firsts], np.bincount(which, numbers[present]).astype(np.float64)

@@ -1,4 +1,4 @@
-"""Hadrons whose classes are settled: each tries candidates of its class until one is kept."""
+"""From classes of charges to hadrons: each tries candidates of its class until one is kept."""
 
 import numpy as np
 
@@ -7,13 +7,15 @@ from cpython.ref cimport PyObject
 from cpython.sequence cimport PySequence_Fast_ITEMS
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+from qstat._core.hadrons.batch cimport (
+    CELL_WORD, FOR_FILLING, SPECIES_WORD, TICKET, WORDS, Batch, HadronKernels,
+)
+from qstat._core.hadrons.emission cimport Stage, kept_candidates
+from qstat._core.hadrons.records cimport Hadron, Origin
 from qstat._core.random.alias cimport Alias, build_aliases, choose
 from qstat._core.random.tickets cimport ticket_cipher
 from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.structs cimport BATCH, ROOM, WIDEST, Key
-from qstat._core.hadrons.batch cimport CELL_WORD, FOR_FILLING, SPECIES_WORD, TICKET, WORDS, Batch, HadronKernels
-from qstat._core.hadrons.emission cimport Stage, kept_candidates
-from qstat._core.hadrons.records cimport Hadron, Origin
 
 
 cdef struct Waiting:  # the hadrons that have no candidate yet

@@ -10,21 +10,23 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
+from qstat._core.hadrons.batch cimport HadronKernels
+from qstat._core.hadrons.records cimport (
+    INDEPENDENT, UNLIKE, Channel, FinalHadron, Hadron, Origin, State,
+)
+from qstat._core.hadrons.splits cimport FOREST, Leaves, Splits
 from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.simd.vector cimport absolute, maximum, prefetch, sqrt
 from qstat._core.structs cimport WIDEST
-from qstat._core.hadrons.batch cimport HadronKernels
 from .levels cimport count_open, primordial_level, spare_levels
 from .phase_space cimport draw_mass, draw_systems, uniform, word
-from qstat._core.hadrons.records cimport INDEPENDENT, UNLIKE, Channel, FinalHadron, Hadron, Origin, State
-from qstat._core.hadrons.splits cimport FOREST, Leaves, Splits
 
 
 cdef struct Root:  # a primordial hadron
     uint64_t rng[4]
     const State* state
     double boost  # from the frame in which its tree grows, as e^y
-    int64_t row  # first how many it gives, then the next of them
+    int64_t row  # its number of final particles; in harvest, the row for the next of them
 
 
 cdef struct Node:
@@ -37,7 +39,7 @@ cdef struct Node:
     int level
     int first  # of its daughters, among the nodes
     int count
-    int is_long  # as a neutral kaon
+    int is_long  # whether it ends as K_L, if it is a neutral kaon
 
 
 cdef struct Link:  # the nodes of a split
@@ -167,7 +169,7 @@ cdef void branch(Forest* forest, const State* states, const Channel* channels) n
 cdef inline void choose_masses(
     double mass, Node* daughters, int n, bint widths, uint64_t* rng
 ) noexcept nogil:
-    """The poles, if that is asked for and they fit. Otherwise broad daughters draw in turn."""
+    """Pole masses, if widths are off and they fit. Else broad daughters draw, in random order."""
     cdef double total = 0.0, others
     cdef bint fits = not widths
     cdef int i, j, k, broad = 0
@@ -214,10 +216,10 @@ cdef void weigh(Forest* forest, bint widths, const char* out) noexcept nogil:
             for j in range(node.count):
                 masses[j] = daughters[j].mass
             draw_systems(node.mass, masses, node.count, systems, rng)
-        # The first daughter's node stands for the system that is left, until it is all of that.
+        # Daughters split off from the last to the second. The first one's node holds the rest.
         for j in range(node.count - 1, 0, -1):
             forest.links[n] = Link(parent, node.first + j, node.first)
-            # On a threshold, what decays into photons can be left without any mass.
+            # On a threshold, a system of photons can have no mass, and boost() divides by it.
             splits.mass[n], splits.flight[n] = maximum(systems[j], 1e-30), lifetime
             splits.first[n], splits.second[n] = daughters[j].mass, systems[j - 1]
             for k in range(3):
@@ -277,6 +279,7 @@ cdef void wrap(Forest* forest, const HadronKernels* kernels, double y_max) noexc
 
 
 cdef inline int64_t code_of(const State* state, int is_long) noexcept nogil:
+    """A neutral kaon becomes K_S (310) or K_L (130), without a branch."""
     return state.pdg + state.is_neutral_kaon * (310 - 180 * is_long - state.pdg)
 
 
@@ -361,7 +364,7 @@ cdef class Cascade:
     cdef int take(
         self, Root* roots, const Origin* origins, Py_ssize_t waiting, Py_ssize_t nodes
     ) noexcept nogil:
-        """As many roots as cannot need more than so many nodes."""
+        """Take roots while their largest possible trees fit into `nodes`, and count them."""
         cdef const State* state
         cdef int count = 0
         while count < waiting:

@@ -5,8 +5,8 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from .levels cimport count_open, primordial_level, spare_levels
 from qstat._core.hadrons.records cimport Channel, State
+from .levels cimport count_open, primordial_level, spare_levels
 
 
 @cython.wraparound(False)

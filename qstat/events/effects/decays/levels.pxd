@@ -3,8 +3,8 @@
 # All the channels of a tree of decays are chosen before any of its masses, so that a broad
 # daughter's mass can make room for its own decay. A particle chooses among the channels that are
 # open at its *level*: the most mass that it can have, in steps of 1/LEVELS_PER_GEV from its pole.
-# What a channel leaves spare, its broad daughters share equally. Levels are integers, so mean
-# yields can follow this rule exactly.
+# The mass above a channel's threshold is divided equally among its broad daughters, and sets their
+# levels. Levels are integers, so mean yields can follow this rule exactly.
 
 from libc.math cimport floor
 

@@ -2,10 +2,10 @@
 
 from libc.stdint cimport uint64_t
 
-from qstat._core.simd.vector cimport maximum, minimum, open_unit, uvec, xoshiro
 from qstat._core.hadrons.breit_wigner cimport g_of, inverse_excess, mass_of
 from qstat._core.hadrons.records cimport State
 from qstat._core.hadrons.splits cimport triangle
+from qstat._core.simd.vector cimport maximum, minimum, open_unit, uvec, xoshiro
 
 
 cdef inline uint64_t word(uint64_t* rng) noexcept nogil:
@@ -65,7 +65,7 @@ cdef inline double draw_mass(
     cdef double span = g_of(high, state.mass, state.width) - first
     cdef double bound = 4.0 * triangle(parent, low, others), g, mass, level
     cdef int _
-    # One try in fifty succeeds at the worst, so only rounding in an absurd table can use these up.
+    # At least one try in fifty succeeds. The limit only keeps an absurd table from hanging.
     for _ in range(10000):
         g = first + span * uniform(rng)
         mass = minimum(maximum(mass_of(g, state.mass, state.width), low), high)

@@ -3,10 +3,10 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
-from qstat._core.structs cimport BATCH, ROOM
 from qstat._core.hadrons.batch cimport FOR_DECAYS, Batch
 from qstat._core.hadrons.emission cimport Stage, kept_candidates
 from qstat._core.hadrons.records cimport Species
+from qstat._core.structs cimport BATCH, ROOM
 
 
 @cython.final

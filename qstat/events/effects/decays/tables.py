@@ -22,7 +22,7 @@ _MOST_LEVELS = 50_000_000  # of all states together, in a computation of yields
 _LONGEST_LIFE = 1e30  # fm
 
 
-class Decays:
+class DecayTables:
     """The decays of some species, and of all that follows from them.
 
     Attributes
@@ -100,7 +100,7 @@ class Decays:
 
     @cached_property
     def _starts(self) -> NDArray[np.int64]:
-        """Where the levels of each state begin. They end where more mass changes nothing."""
+        """The index of each state's first level. Its last is where more mass opens nothing new."""
         heaviest = max(self._table.mass_range(state.pdg)[1] for state in self._states)
         channels = self._channels[["cost", "sharing", "count", "daughters"]].tolist()
         spans = [0] * len(self._states)
@@ -153,7 +153,7 @@ class Decays:
         }
 
 
-decays_of = lru_cache(maxsize=8)(Decays)
+decays_of = lru_cache(maxsize=8)(DecayTables)
 
 
 def _level(mass: float, state: State) -> int:

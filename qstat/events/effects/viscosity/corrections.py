@@ -9,16 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
-from qstat.events.effects import Effects
-from qstat.events.effects.viscosity.medium import DEEPEST, Medium, medium_for
+from qstat.events.effects.viscosity.medium import DEEPEST, Medium
 from qstat.events.effects.viscosity.stress import rest_shear, shear_factors
-from qstat.events.gas.hadron_gas import HadronGas, medium_of
 from qstat.events.numerics.chebyshev import interpolated
 from qstat.events.numerics.steady import log
-from qstat.events.sources.cells import BULK_ROW, Cells, Geometry, require, rest_frame_element
+from qstat.events.sources.cells import BULK_ROW, Cells, require, rest_frame_element
 
 _LEAST_PRESSURE = 0.01  # P + Pi, over P
-_MOST_PRESSURE = 0.8  # Pi, over the e/3 - P that would make it the pressure of radiation
+_MOST_PRESSURE = 0.8  # Pi over e/3 - P; at 1 the pressure would be that of radiation
 _ROUNDING = 1e-3  # of the shear tensor, by which it may fail to be transverse and traceless
 _DIAGONAL = (0, 3, 5)  # of a row of corrections
 
@@ -32,18 +30,13 @@ class Corrections(NamedTuple):
     is_linear: bool
 
 
-def medium_in(cells: Cells, gas: HadronGas, effects: Effects) -> Medium:
-    if cells.stress is None:
-        kind = "a blast wave" if cells.geometry == Geometry.BLAST_WAVE else "this surface"
-        raise ValueError(
-            f"viscosity={effects.viscosity!r} needs a viscous stress, and {kind} has none: read a "
-            "surface with viscous columns, or give Surface its shear or bulk"
-        )
-    return medium_for(*medium_of(gas), effects.widths, tuple(bool(row.any()) for row in cells.mu))
-
-
 def corrections_for(
-    cells: Cells, chosen: NDArray[np.intp], medium: Medium, effects: Effects
+    cells: Cells,
+    chosen: NDArray[np.intp],
+    medium: Medium,
+    form: str,
+    has_shear: bool,
+    has_bulk: bool,
 ) -> Corrections:
     """It warns of a stress that is inconsistent or too large."""
     assert cells.stress is not None
@@ -51,11 +44,11 @@ def corrections_for(
     def where(index: int) -> str:
         return cells.name(chosen[index])
 
-    if effects.shear:
+    if has_shear:
         rows = rest_shear(cells.stress, cells.u, cells.position, cells.has_milne_stress, chosen)
     else:
         rows = np.zeros((chosen.size, 8))
-    bulk = cells.stress[BULK_ROW].take(chosen) if effects.bulk else np.zeros(chosen.size)
+    bulk = cells.stress[BULK_ROW].take(chosen) if has_bulk else np.zeros(chosen.size)
     size, off = rows[:, 6].copy(), rows[:, 7].copy()
     for name, values in ("|shear|", size), ("bulk", bulk):
         require(np.abs(values) < 1e31, name, values, "is too large", where)
@@ -64,7 +57,7 @@ def corrections_for(
     np.divide(1, T, out=points[0])
     cells.mu.take(chosen, 1, points[1:4], "clip")  # "raise" would take a buffer
     points[1:4] *= points[0]
-    is_linear = effects.viscosity == "linear"
+    is_linear = form == "linear"
     function, outputs = (medium.for_linear, 4) if is_linear else (medium.for_ptb, 3)
     coefficients = interpolated(function, points[:4], outputs)
     rule = f"is too low: viscosity needs (mu - m)/T <= {DEEPEST:g} for every species of the medium"
@@ -93,7 +86,7 @@ def _flux_bounds(cells: Cells) -> tuple[Floats, NDArray[np.bool_]]:
 
 
 def _pieces(count: int) -> list[slice]:
-    """Of cells, which fit in cache."""
+    """Slices of cells that fit in cache."""
     return [slice(start, start + 4096) for start in range(0, count, 4096)]
 
 
@@ -111,7 +104,7 @@ def _linear(rows: Floats, bulk: Floats, coefficients: Floats) -> tuple[float, ND
 def _ptb(
     rows: Floats, bulk: Floats, coefficients: Floats, points: Floats, medium: Medium
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """The same. The fifth row of the points is free."""
+    """As `_linear`. It overwrites the fifth row of the points."""
     P, anomaly, beta = coefficients
     allowed = np.clip(bulk, (_LEAST_PRESSURE - 1) * P, _MOST_PRESSURE / 3 * anomaly)
     factors = shear_factors(rows, P + allowed)

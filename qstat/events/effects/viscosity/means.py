@@ -11,6 +11,8 @@ from qstat._support.arrays import Floats
 from qstat.events.effects.viscosity.corrections import Corrections
 from qstat.events.effects.viscosity.medium import as_columns
 from qstat.events.effects.viscosity.quadratures import mean_chances
+from qstat.events.means.integrals import Elements
+from qstat.events.means.numbers import ByLaw, Law, ideal_numbers
 from qstat.events.numerics.chebyshev import chebyshev_nodes, coefficients_along, polynomials
 from qstat.events.numerics.steady import exp, log
 from qstat.events.sources.cells import Cells
@@ -18,9 +20,6 @@ from qstat.events.sources.cells import Cells
 _NODES = 8  # in the logarithm of the mass
 _TOLERANCE = 3e-5
 _NARROWEST = 0.05  # range of that logarithm that is still halved
-
-#: q, and those of B, S and Q that matter.
-Law = tuple[float, ...]
 
 
 class _Part(NamedTuple):
@@ -30,13 +29,24 @@ class _Part(NamedTuple):
     x: Floats | None  # of the places, on the scale of the nodes; None if they are those masses
 
 
-def kept_shares(
-    cells: Cells,
-    chosen: NDArray[np.intp],
-    corrections: Corrections,
-    volume: Floats,
-    masses: dict[Law, Floats],
-) -> dict[Law, Floats]:
+def viscous_numbers(
+    cells: Cells, chosen: NDArray[np.intp], corrections: Corrections, masses: ByLaw
+) -> ByLaw:
+    def from_volume(volume: Floats) -> ByLaw:
+        used = np.flatnonzero(volume)
+        none = np.zeros(used.size)
+        return ideal_numbers(cells, chosen[used], Elements(volume[used], none, none), masses)
+
+    # With PTB a time-like cell keeps every candidate.
+    thinned = np.where(corrections.is_linear | corrections.is_space_like, corrections.volume, 0.0)
+    whole, candidates = from_volume(corrections.volume - thinned), from_volume(thinned)
+    shares = _kept_shares(cells, chosen, corrections, thinned, masses)
+    return {law: whole[law] + shares[law] * candidates[law] for law in masses}
+
+
+def _kept_shares(
+    cells: Cells, chosen: NDArray[np.intp], corrections: Corrections, volume: Floats, masses: ByLaw
+) -> ByLaw:
     """For each law and each of its masses, of the candidates from this volume in each cell."""
     result = {law: np.zeros(each.size) for law, each in masses.items()}
     if not (used := np.flatnonzero(volume)).size:

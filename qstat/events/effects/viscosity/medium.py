@@ -24,14 +24,13 @@ from qstat.events.sources.cells import HBAR_C
 DEEPEST = 500.0  # (mu - m)/T of a fermion
 _DILUTE = 40.0  # beyond this (m - mu)/T statistics do not matter, and a factor can be taken out
 _MASS_BIN = 0.04  # GeV; two masses stand for those of the broad states in each
-_PANELS = 48  # of each Breit-Wigner law
+_PANELS = 48  # over the masses of each broad state
 
 
 def as_columns(rows: Floats) -> tuple[Floats, int]:
     """Rows of mass, q, states, B, S and Q, as the kernels take them."""
-    return np.ascontiguousarray(np.concatenate([rows, np.repeat(rows[:, :1], 8, 1)], 1)), len(
-        rows.T
-    )
+    padded = np.concatenate([rows, np.repeat(rows[:, :1], 8, 1)], 1)
+    return np.ascontiguousarray(padded), rows.shape[1]
 
 
 class _Sums(NamedTuple):
@@ -56,7 +55,7 @@ class Medium:
     def __init__(
         self, table: ParticleTable, codes: tuple[int, ...], widths: bool, matters: tuple[bool, ...]
     ) -> None:
-        """Species differ only by those of B, S and Q that matter."""
+        """`matters` says which of mu_B, mu_S and mu_Q are not 0. Other charges are ignored."""
         states = [table[code] for code in codes]
         ranges = np.array([range_of(table, s.pdg) if widths else (s.mass, s.mass) for s in states])
         lightest = {

@@ -9,11 +9,13 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
 
+from qstat._core.hadrons.fluid cimport (
+    FINEST, Correction, FluidKernels, Kinds, Ray, Site, contract, dot, paired_flux,
+)
 from qstat._core.particles.frames cimport Frame, point, set_element, set_flow, squared, turn
 from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.simd.vector cimport absolute, expm1, open_unit, sqrt, unit_circle, vec
 from qstat._core.structs cimport WIDEST
-from qstat._core.hadrons.fluid cimport FINEST, Correction, FluidKernels, Kinds, Ray, Site, contract, dot, paired_flux
 
 
 cdef double REACH = 4.4  # of the argument of sinh

@@ -3,12 +3,12 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
-from qstat._core.simd.vector cimport prefetch
-from qstat._core.structs cimport ROOM
 from qstat._core.hadrons.batch cimport Batch
 from qstat._core.hadrons.emission cimport Stage
 from qstat._core.hadrons.fluid cimport Correction, FluidKernels
 from qstat._core.hadrons.records cimport Cell
+from qstat._core.simd.vector cimport prefetch
+from qstat._core.structs cimport ROOM
 
 
 cdef class _Corrected(Stage):

@@ -6,8 +6,8 @@ cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
-from qstat._core.simd.vector cimport maximum, minimum, sqrt, vec
 from qstat._core.hadrons.fluid cimport contract, dot
+from qstat._core.simd.vector cimport maximum, minimum, sqrt, vec
 
 # A symmetric tensor in space is xx, xy, xz, yy, yz, zz, as in fluid.pxd.
 
@@ -38,9 +38,9 @@ def rest_shear(
     const double[:, :] stress, const double[:, :] flow, const double[:, :] position,
     bint is_milne, const int64_t[::1] chosen,
 ):
-    """For the chosen cells, rows of the traceless tensor in the rest frame, and two columns more.
+    """For the chosen cells, rows of the traceless tensor in the rest frame, and two more columns.
 
-    They hold the tensor's norm, and the share of it by which it was not transverse and traceless.
+    Those are its norm, and its relative error in being transverse and traceless as it was given.
     Only the spatial components are used: a projection of all ten would multiply their rounding by
     gamma^4. With `is_milne` they lie along the Milne axes of each cell.
     """

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,10 +12,9 @@ from numpy.typing import NDArray
 from qstat._core.hadrons.records import LEVELS_PER_GEV, MASS_BIN
 from qstat._support.arrays import Floats
 from qstat.events.effects.widths.stage import bound_bins
-from qstat.events.gas.hadron_gas import HadronGas, table_of
+from qstat.events.gas import HadronGas, table_of
 from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.numerics.steady import arctan
-from qstat.species import Species
 
 _LIGHTEST = 1e-6  # GeV; a state that decays into photons alone could reach 0
 # The edges of bins, in units of the first. They widen as the thermal weight fades.
@@ -41,11 +39,6 @@ class MassBins(NamedTuple):
 def range_of(table: ParticleTable, code: int) -> tuple[float, float]:
     low, high = table.mass_range(code)
     return (max(low, _LIGHTEST), high) if high > max(low, _LIGHTEST) else (table[code].mass,) * 2
-
-
-def at_lowest_masses(gas: HadronGas) -> list[Species]:
-    table = table_of(gas)
-    return [dataclasses.replace(each, mass=range_of(table, each.pdg)[0]) for each in gas]
 
 
 def mass_bins(gas: HadronGas, T: float, densities: Floats) -> MassBins:

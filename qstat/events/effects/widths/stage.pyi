@@ -9,6 +9,3 @@ def bound_bins(bins: NDArray[Any], low: NDArray[np.float64], high: NDArray[np.fl
 
 class MassWeight(Stage):
     def __init__(self, species: NDArray[Any], bins: NDArray[Any]) -> None: ...
-
-class Cooling(Stage):
-    def __init__(self, T: float) -> None: ...

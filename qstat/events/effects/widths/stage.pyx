@@ -1,14 +1,12 @@
-"""The stages that take masses off their poles, and that draw momenta again at a lower T."""
+"""The stage that takes masses off their poles."""
 
 cimport cython
-from libc.stdint cimport uint64_t
 
-from qstat._core.simd.vector cimport maximum, minimum, open_unit
-from qstat._core.structs cimport ROOM
-from qstat._core.hadrons.batch cimport FOR_COOLING, MASS_WORD, Batch, Masses
+from qstat._core.hadrons.batch cimport MASS_WORD, Batch, Masses
 from qstat._core.hadrons.breit_wigner cimport g_of, inverse_excess
 from qstat._core.hadrons.emission cimport Stage
 from qstat._core.hadrons.records cimport MassBin, Species
+from qstat._core.simd.vector cimport maximum, minimum, open_unit
 
 
 def bound_bins(MassBin[::1] bins, const double[::1] low, const double[::1] high):
@@ -52,22 +50,3 @@ cdef class MassWeight(Stage):
             masses.g[i] = part.g + part.g_range * open_unit(batch.words[i][MASS_WORD])
             masses.bound[i], masses.pole[i], masses.width[i] = part.bound, part.pole, part.width
         batch.hadron_kernels.weigh_masses(&batch.now, &masses, batch.a, batch.size, batch.padded)
-
-
-@cython.final
-cdef class Cooling(Stage):
-    """Once the masses are settled, give the candidates another T and a fresh ticket."""
-
-    cdef double T
-
-    def __init__(self, double T):
-        self.T = T
-
-    cdef void apply(self, Batch* batch) noexcept nogil:
-        cdef uint64_t unused[ROOM]
-        cdef int i
-        batch.hadron_kernels.more_words(
-            batch.cipher, batch.tickets, FOR_COOLING, 0, batch.tickets, unused, batch.padded
-        )
-        for i in range(batch.padded):
-            batch.now.T[i] = self.T

@@ -12,33 +12,33 @@ from qstat.events.output.files.base import EventFormat
 from qstat.events.output.files.hepmc import Hepmc
 from qstat.events.output.files.oscar import Oscar
 
-FORMATS: dict[str, EventFormat] = {
+EVENT_FORMATS: dict[str, EventFormat] = {
     "oscar": Oscar(compressed=False),
     "oscar.gz": Oscar(compressed=True),
     "hepmc": Hepmc(compressed=False),
     "hepmc.gz": Hepmc(compressed=True),
     **{name: Arrays(kind) for name, kind in ARRAY_FILES.items()},
 }
-SUFFIXES = ", ".join(format.suffix for format in FORMATS.values())
+SUFFIXES = ", ".join(format.suffix for format in EVENT_FORMATS.values())
 _OTHER_NAMES = {"h5": "hdf5", "hepmc3": "hepmc", "hepmc3.gz": "hepmc.gz"}
 
 
 def format_name(name: object) -> str:
-    """The key in `FORMATS`."""
+    """The key in `EVENT_FORMATS`."""
     usual = _OTHER_NAMES.get(name.lower(), name) if isinstance(name, str) else name
-    return as_choice("format", usual, tuple(FORMATS))
+    return as_choice("format", usual, tuple(EVENT_FORMATS))
 
 
 def format_for(path: PathLike, name: str | None, with_collision: bool) -> EventFormat:
     """The format that is named, or else that of the suffix, ready for use."""
     if name is None:
         ending = os.fsdecode(path).lower()
-        name = next((n for n in (*FORMATS, *_OTHER_NAMES) if ending.endswith(f".{n}")), None)
+        name = next((n for n in (*EVENT_FORMATS, *_OTHER_NAMES) if ending.endswith(f".{n}")), None)
         if name is None:
             raise ValueError(
                 f"cannot tell the format of {os.fspath(path)!r}: end it with one of {SUFFIXES}"
             )
-    format = FORMATS[format_name(name)]
+    format = EVENT_FORMATS[format_name(name)]
     if with_collision and not format.holds_collision:
         raise ValueError(f"{format.suffix} files have no place for beams: write .hepmc or .oscar")
     format.require()

@@ -39,7 +39,7 @@ class Contents(NamedTuple):
     hadrons: float = 0.0  # about how many, if that is known
 
 
-#: It does what any thread may do for a piece at any time. What it returns is called in order.
+#: Any thread may prepare any piece. What it returns writes it, and is called in order.
 Prepare: TypeAlias = Callable[[Piece], Callable[[], object]]
 
 

@@ -55,7 +55,9 @@ class Text(EventFormat):
     def writing(self, file: BinaryIO, contents: Contents) -> Iterator[Prepare]:
         stream = (GzipStream if self._compressed else PlainStream)(file)
         printer_for = self.printers(contents)
-        spare: list[NDArray[np.uint8]] = []  # fresh memory would cost as much as the writing
+        spare: list[
+            NDArray[np.uint8]
+        ] = []  # buffers are reused, since new pages cost as much as writing
 
         def prepare(piece: Piece) -> Callable[[], object]:
             printer = printer_for(piece)

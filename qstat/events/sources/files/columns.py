@@ -14,13 +14,13 @@ from qstat._support.arrays import Floats
 from qstat._support.text import marked_encoding
 from qstat._support.text.parsing import parse_line, parse_number, parse_rows
 
-#: Rows at a time: few enough for the cache, and no multiple of a page apart.
+#: Rows at a time. They fit in cache, and a power of two would make their columns collide there.
 BLOCK = 8000
 _LONGEST_LINE = 1 << 16
 _WIDEST = 1000
 _MOST_TITLES = 20
 _MOST_NOTES = 1000
-_SPARE_LINES = 100_000  # that are no rows and take the slow way; each row earns one more
+_SPARE_LINES = 100_000  # a file may have so many more lines without numbers than with them
 _FEWEST_IN_A_ROW = 8  # a line with so many numbers is a row, however spoiled, and never a title
 
 _LINE = re.compile(rb"([^\r\n]*)(?:\r\n|\r|\n|\Z)")
@@ -34,7 +34,7 @@ _FAILED = re.compile(
     rb"#(?:DIV/0!|N/[AD]|NV|NAME\?|(?:VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|INF|IND|[QS]NAN)"
     rb"(?![A-Za-z])|(?:#[A-Z/0-9]{2,12}[!?]|#{4,40})(?=(?:[ \t,;]+[-+.\d][-+.\deEdD]*){8})"
 )
-#: How each way of writing a row is brought to the parser's. A colon spoils what is out of place.
+#: Translations into the parser's form. A character that is out of place becomes a colon, and fails.
 _DIALECTS = {
     "quotes": bytes.maketrans(b'"', b" "),
     "semicolons": bytes.maketrans(b'";,', b" ,:"),

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from qstat._support.arrays import Floats
 from qstat.events.sources.assembly import (
     Vectors,
-    flow_of,
     milne_position,
     milne_vectors,
     slice_vectors,
+    u_from_velocity,
 )
 from qstat.events.sources.bad_cells import Sieve
 from qstat.events.sources.cells import BULK_ROW, HBAR_C, Geometry
@@ -67,7 +67,7 @@ def _osu_is_cell(values: Floats) -> NDArray[np.bool_]:
 def _osu_vectors(values: Floats, cartesian: bool, boost_invariant: bool, sieve: Sieve) -> Vectors:
     if cartesian:
         raise ValueError('its surfaces are boost-invariant: coordinates="cartesian" does not apply')
-    return slice_vectors(values[:3], values[3:6], flow_of(values[6:8], sieve))
+    return slice_vectors(values[:3], values[3:6], u_from_velocity(values[6:8], sieve))
 
 
 def _osu_matter(values: Floats) -> Matter:
@@ -161,4 +161,4 @@ VHLLE = Format(
     sigma=np.s_[4:8],
     cartesian_flow=True,
 )
-FORMATS = {format.name: format for format in (OSU_HYDRO, MUSIC, VHLLE)}
+SURFACE_FORMATS = {format.name: format for format in (OSU_HYDRO, MUSIC, VHLLE)}

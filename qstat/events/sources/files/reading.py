@@ -36,9 +36,9 @@ from qstat.events.sources.cells import (
 from qstat.events.sources.files import comments, consistency
 from qstat.events.sources.files.columns import Rows, TextColumns, encoding_of
 from qstat.events.sources.files.formats import (
-    FORMATS,
     MUSIC,
     MUSIC_AMBIGUOUS,
+    SURFACE_FORMATS,
     Format,
     music_diffusion,
 )
@@ -97,7 +97,9 @@ def read_files(
 ) -> Reading:
     """The arguments are those of `Surface.read`. Unless it `needs_T`, a missing T is NaN."""
     reader = _Reader(
-        None if format is None else FORMATS[as_choice("format", format, tuple(FORMATS))],
+        None
+        if format is None
+        else SURFACE_FORMATS[as_choice("format", format, tuple(SURFACE_FORMATS))],
         {name: as_real(name, value) for name, value in thermal.items() if value is not None},
         as_y_max(y_max),
         None if cell_size is None else as_real("cell_size", cell_size),

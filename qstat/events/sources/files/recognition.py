@@ -12,7 +12,7 @@ from qstat._support.arrays import Floats
 from qstat.events.sources.assembly import MAX_CELLS
 from qstat.events.sources.files.columns import BLOCK, Rows
 from qstat.events.sources.files.consistency import complaints
-from qstat.events.sources.files.formats import FORMATS, MUSIC, OSU_HYDRO, Format
+from qstat.events.sources.files.formats import MUSIC, OSU_HYDRO, SURFACE_FORMATS, Format
 
 
 def option(format: Format) -> str:
@@ -22,13 +22,15 @@ def option(format: Format) -> str:
 def text_format(first: Rows, names: list[str], given: Format | None, cartesian: bool) -> Format:
     """From a file's first block. A format that is given stands, unless another is clearly right."""
     width = len(first.values)
-    fitting = [format for format in FORMATS.values() if width in format.text_widths]
+    fitting = [format for format in SURFACE_FORMATS.values() if width in format.text_widths]
     start = f"line {first.lines[0]} has {width} columns"
     if given and given not in fitting:
         advice = f"; that fits {' or '.join(map(option, fitting))}" if fitting else ""
         raise ValueError(f"{start} instead of {_either(given.text_widths)}{advice}")
     if not fitting:
-        known = (f"{each.name} has {_either(each.text_widths)}" for each in FORMATS.values())
+        known = (
+            f"{each.name} has {_either(each.text_widths)}" for each in SURFACE_FORMATS.values()
+        )
         raise ValueError(f"{start}, which fits no format: {'; '.join(known)}")
     if given and len(fitting) == 1:
         return given
@@ -94,7 +96,7 @@ def _table(data: bytearray, format: Format, width: int) -> NDArray[Any]:
 def _binary_layout(data: bytearray) -> tuple[Format, int] | None:
     """The width that finds the most cells, and then the one that leaves least over.
 
-    Twice the true width finds every other cell; half of it finds as many, with rubbish between.
+    Twice the true width finds half of the cells. Half of it finds all, among as many non-cells.
     """
     for format in (MUSIC, OSU_HYDRO):  # the first has the sharper test
         scores = {}

@@ -1,0 +1,45 @@
+"""A check that stored events have their totals."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qstat.events.effects.charges.option import CHARGES
+from qstat.events.gas import HadronGas, table_of
+from qstat.events.gas.codes import charge_rows
+
+
+class TotalsAudit:
+    """The rows of an event may come in several pieces."""
+
+    def __init__(
+        self, gas: HadronGas, names: Collection[str], totals: tuple[int, ...], decayed: bool
+    ) -> None:
+        hadrons = [state.as_species() for state in table_of(gas)] if decayed else list(gas)
+        # K_S and K_L have no strangeness, so decays lose that total.
+        used = [name in names and not (decayed and name == "S") for name in CHARGES]
+        codes = np.array([hadron.pdg for hadron in hadrons])
+        self._codes, self._totals = np.sort(codes), np.array(totals)[used]
+        self._charges = charge_rows(hadrons)[np.argsort(codes)][:, used]
+        self._last, self._open, self._count = -1, self._totals, 0
+
+    def add(self, rows: NDArray[Any]) -> bool:
+        """Whether the events that are now complete have the totals."""
+        if not rows.size:
+            return True
+        kinds = np.searchsorted(self._codes[:-1], rows["pdg"])
+        charges = self._charges[kinds] * (self._codes[kinds] == rows["pdg"])[:, None]
+        events = np.append(self._last, rows["event"])
+        starts = np.append(0, 1 + np.flatnonzero(np.diff(events)))
+        sums = np.add.reduceat(np.vstack([self._open, charges]), starts)
+        self._last, self._open, self._count = events[-1], sums[-1], self._count + starts.size - 1
+        return bool((sums[:-1] == self._totals).all())
+
+    def are_complete(self, count: int) -> bool:
+        """Whether the last event has them too, and so do those without rows."""
+        has_all = self._count == count or not self._totals.any()
+        return has_all and bool((self._open == self._totals).all())
