@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from qstat._broadcast import Request
-from qstat._core.laws.cursor import Cursor
-from qstat._core.laws.one_law import PreparedLaw
+from qstat._core.laws.one_law import Cursor, PreparedLaw
 from qstat._core.particles.plain import from_one_law
 from qstat._core.random.stream import key_from, own_tickets, split_key
 from qstat._parameters import NO_MU, STATISTICS, WEIGHTS, Law, Seed, as_bit_generator

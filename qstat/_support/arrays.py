@@ -14,6 +14,9 @@ from qstat._support.arguments import as_integer, brief
 from qstat._support.quantities import require_plain
 
 Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Indices: TypeAlias = NDArray[np.intp]
+Records: TypeAlias = NDArray[Any]  # a structured array
 Output: TypeAlias = NDArray[Any]  # of float64 or float32
 Size: TypeAlias = SupportsIndex | Sequence[SupportsIndex]
 

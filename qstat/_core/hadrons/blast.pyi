@@ -1,9 +1,5 @@
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
 from qstat._core.hadrons.emission import Stage
+from qstat._support.arrays import Floats, Records
 
 class BlastFlow(Stage):
     def __init__(self, *flow: float) -> None: ...
@@ -17,8 +13,8 @@ class PatchFlow(Stage):
         rho2: float,
         power: float,
         is_velocity: bool,
-        patches: NDArray[Any],
-        rates: NDArray[np.float64],
+        patches: Records,
+        rates: Floats,
     ) -> None: ...
 
 class FlowPoints(Stage): ...

@@ -1,8 +1,6 @@
 from collections.abc import Iterable
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats, Ints, Records
 
 class Stage: ...
 
@@ -12,11 +10,11 @@ class Emission:
         self,
         key: tuple[int, int],
         first_event: int,
-        starts: NDArray[np.int64],
+        starts: Ints,
         start: int,
         stop: int,
-        out: NDArray[Any],
-        origins: NDArray[Any] | None = None,
+        out: Records,
+        origins: Records | None = None,
     ) -> int: ...
 
-def event_deviates(key: tuple[int, int], first_event: int, out: NDArray[np.float64]) -> None: ...
+def event_deviates(key: tuple[int, int], first_event: int, out: Floats) -> None: ...

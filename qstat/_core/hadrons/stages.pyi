@@ -1,19 +1,15 @@
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
 from qstat._core.hadrons.emission import Stage
+from qstat._support.arrays import Floats, Records
 
 class Picking(Stage):
     def __init__(
         self,
-        cells: NDArray[Any],
-        cell_rates: NDArray[np.float64],
-        species: NDArray[Any],
-        species_rates: NDArray[np.float64],
-        group_T: NDArray[np.float64],
-        group_mu: NDArray[np.float64],
+        cells: Records,
+        cell_rates: Floats,
+        species: Records,
+        species_rates: Floats,
+        group_T: Floats,
+        group_mu: Floats,
     ) -> None: ...
 
 class Sizes(Stage): ...

@@ -1,12 +1,9 @@
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats
 
-def totals(
-    a: NDArray[np.float64], gap: NDArray[np.float64], q: NDArray[np.float64]
-) -> NDArray[np.float64]: ...
+def totals(a: Floats, gap: Floats, q: Floats) -> Floats: ...
 
 class Quadrature:
-    edges: NDArray[np.float64]
+    edges: Floats
     dropped_exponent: float
     c: float
     edge: float
@@ -14,9 +11,5 @@ class Quadrature:
     def __init__(
         self, a: float, gap: float, q: int, weight: int, origin: float, span: float
     ) -> None: ...
-    def integrals(
-        self, low: NDArray[np.float64], high: NDArray[np.float64]
-    ) -> NDArray[np.float64]: ...
-    def rule(
-        self, edges: NDArray[np.float64]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
+    def integrals(self, low: Floats, high: Floats) -> Floats: ...
+    def rule(self, edges: Floats) -> tuple[Floats, Floats]: ...

@@ -1,9 +1,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._core.laws.cursor import Cursor
+from qstat._core.laws.one_law import Cursor
+from qstat._support.arrays import Floats
 
 def from_own_laws(
     gas: tuple[object, ...],
@@ -15,4 +15,4 @@ def from_own_laws(
 ) -> Any: ...
 def from_one_law(
     cursor: Cursor, velocity: object, u: object, dsigma: object, size: object
-) -> NDArray[np.float64] | None: ...
+) -> Floats | None: ...

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._core.laws.one_law import PreparedLaw
+from qstat._support.arrays import Floats
 
 SIZES: int
 AT_REST: int
@@ -15,7 +16,7 @@ def check_columns(
     weight: int,
     shape: int,
     kinetic: bool,
-    columns: Sequence[NDArray[np.float64]],
+    columns: Sequence[Floats],
     n: int,
 ) -> tuple[int, int]: ...
 def draw_columns(
@@ -23,9 +24,9 @@ def draw_columns(
     weight: int,
     shape: int,
     kinetic: bool,
-    columns: Sequence[NDArray[np.float64]],
+    columns: Sequence[Floats],
     key: tuple[int, int],
     position: int,
     tickets: NDArray[np.uint64],
-    out: NDArray[np.float64],
+    out: Floats,
 ) -> tuple[int, int, int]: ...

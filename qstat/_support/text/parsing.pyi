@@ -1,10 +1,9 @@
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats, Ints
 
 def parse_rows(
     text: bytes | bytearray | memoryview,
-    out: NDArray[np.float64],
-    lines: NDArray[np.int64],
+    out: Floats,
+    lines: Ints,
     line: int = 1,
     *,
     final: bool = True,

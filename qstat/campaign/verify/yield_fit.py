@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import kl_div, pdtr, pdtrc
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Ints
 from qstat.campaign.jobs.draws import source_of
 from qstat.campaign.jobs.gases import gas_of
 from qstat.campaign.plan import Locate, PointPlan, switches_in
@@ -78,7 +78,7 @@ class _Counts:
         self.means: Floats = np.array([means[code] for code in self.codes])
         self.found = np.zeros(self.codes.size, np.int64)
 
-    def add(self, codes: NDArray[np.int64]) -> bool:
+    def add(self, codes: Ints) -> bool:
         """Whether all of them are expected."""
         if not self.codes.size:
             return not codes.size

@@ -1,7 +1,4 @@
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats, Ints, Records
 
 NUMBER: int
 PT: int
@@ -12,10 +9,5 @@ COS_SQUARED: int
 SUMS: int
 
 def fill_spectra(
-    hadrons: NDArray[Any],
-    codes: NDArray[np.int64],
-    sinh_y: float,
-    width: float,
-    bins: NDArray[np.float64],
-    batches: NDArray[np.float64],
+    hadrons: Records, codes: Ints, sinh_y: float, width: float, bins: Floats, batches: Floats
 ) -> int: ...

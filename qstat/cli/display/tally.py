@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.cli.display.spectra import (
     COS,
     COS_SQUARED,
@@ -91,7 +91,7 @@ class Tally:
         self._bins = np.insert(self._bins, place, 0, axis=0)
         self._batches = np.insert(self._batches, place, 0, axis=0)
 
-    def _commonest(self) -> NDArray[np.intp]:
+    def _commonest(self) -> Indices:
         return np.argsort(-self._batches[:, :, EVERYWHERE].sum(axis=1), kind="stable")
 
     def _figures(self, kinds: Any) -> Figures:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from qstat._core.hadrons.emission import Emission, event_deviates
 from qstat._core.hadrons.records import HADRON
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Ints
 from qstat.events.emission.setup import MAX_CANDIDATES, Setup, set_up
 from qstat.events.fireball import Fireball
 from qstat.events.gas import HadronGas, state_of
@@ -70,7 +70,7 @@ class Poisson(Emitter):
 
         return sum(int(self._starts(key, part)[-1]) for part in parts), jobs()
 
-    def _starts(self, key: tuple[int, int], events: range) -> NDArray[np.int64]:
+    def _starts(self, key: tuple[int, int], events: range) -> Ints:
         """The running total of the events' numbers of candidates, from 0."""
         (fewest, cdf), deviates = self._counts, np.empty(len(events))
         event_deviates(key, events.start, deviates)

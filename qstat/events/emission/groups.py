@@ -9,9 +9,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.numerics.steady import exp
 
 _MAX_GROUPS = 256
@@ -28,9 +27,7 @@ class Kinds(NamedTuple):
 
 
 class Group:
-    def __init__(
-        self, members: NDArray[np.intp], points: Floats, volume: Floats, kinds: Kinds
-    ) -> None:
+    def __init__(self, members: Indices, points: Floats, volume: Floats, kinds: Kinds) -> None:
         """`points` has the rows beta, alpha_B, alpha_S and alpha_Q, for these members only."""
         self.members, self._points, self._volume, self._kinds = members, points, volume, kinds
         self._low, self._high = low, high = points.min(axis=1), points.max(axis=1)

@@ -21,7 +21,7 @@ from qstat._core.hadrons.stages import (
     Placing,
     Sizes,
 )
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.emission.groups import Kinds, group_cells
 from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows
@@ -46,7 +46,7 @@ Stages = dict[Step, list[Stage]]
 class Picks(NamedTuple):
     """What candidates are picked from: the species, unless an effect divides them further."""
 
-    kinds: NDArray[np.intp]  # the place of each one's species in the gas
+    kinds: Indices  # the place of each one's species in the gas
     mass: Floats  # the lowest
     q: Floats
     states: Floats
@@ -59,8 +59,8 @@ class Setup:
     picks: Picks
     species: NDArray[Any]  # the picks, as records
     cells: NDArray[Any]  # those that have candidates, as records
-    used: slice | NDArray[np.intp]  # their places among the fireball's chosen cells
-    labels: NDArray[np.intp]  # their groups
+    used: slice | Indices  # their places among the fireball's chosen cells
+    labels: Indices  # their groups
     volume: Floats
     rates: Floats  # their mean numbers of candidates
     T: Floats
@@ -191,7 +191,7 @@ def _species_records(hadrons: Sequence[Species], kinds: Kinds) -> NDArray[Any]:
     return records
 
 
-def _cell_records(cells: Cells, chosen: NDArray[np.intp], labels: NDArray[np.intp]) -> NDArray[Any]:
+def _cell_records(cells: Cells, chosen: Indices, labels: Indices) -> NDArray[Any]:
     """The chosen cells, transposed in pieces that fit in cache."""
     records = np.empty(chosen.size, CELL)
     for start in range(0, chosen.size, 2048):

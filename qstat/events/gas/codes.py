@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qstat._support.arrays import Ints
 from qstat.species import Species
 
 PHOTON = 22
@@ -70,7 +70,7 @@ def charges_of(code: int) -> Charges:
     return Charges(1 if first else 0, charge, -net[3], net[4], -net[5])
 
 
-def charge_rows(hadrons: Iterable[Species]) -> NDArray[np.int64]:
+def charge_rows(hadrons: Iterable[Species]) -> Ints:
     """B, S and Q, in a row for each."""
     rows = [(each.baryon_number, each.strangeness, each.charge) for each in hadrons]
     return np.rint(rows).astype(np.int64)

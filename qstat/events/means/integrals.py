@@ -17,10 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
 from qstat._core.laws.quadrature import totals
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.numerics.chebyshev import (
     chebyshev_nodes,
     coefficients_along,
@@ -46,7 +45,7 @@ class Elements(NamedTuple):
     v0: Floats
 
 
-def elements_of(cells: Cells, chosen: NDArray[np.intp]) -> Elements:
+def elements_of(cells: Cells, chosen: Indices) -> Elements:
     if flow := flow_of(cells):
         volume = cells.volume[chosen] * mean_gamma(flow) / flow.gamma_max
         return Elements(volume, np.zeros_like(volume), np.zeros_like(volume))
@@ -95,7 +94,7 @@ def numbers_at(masses: Floats, q: float, T: Floats, mu: Floats, elements: Elemen
 
 def _boxes(
     beta: Floats, mu: Floats, q: float, lightest: float, heaviest: float
-) -> Iterator[tuple[NDArray[np.intp], tuple[int, int] | None]]:
+) -> Iterator[tuple[Indices, tuple[int, int] | None]]:
     """Sets of cells, each with the orders that interpolate over it; or None if they are few."""
     waiting = [np.arange(beta.size)] if beta.size else []
     while waiting:

@@ -14,7 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.fireball import Fireball
 from qstat.events.means.integrals import Elements, elements_of, numbers_at
 from qstat.events.sources.cells import Cells
@@ -80,9 +80,7 @@ def grand_canonical(fireball: Fireball) -> Means:
     return Means([hadron.pdg for hadron in gas], masses, numbers)
 
 
-def ideal_numbers(
-    cells: Cells, chosen: NDArray[np.intp], elements: Elements, masses: ByLaw
-) -> ByLaw:
+def ideal_numbers(cells: Cells, chosen: Indices, elements: Elements, masses: ByLaw) -> ByLaw:
     """Of one state with each of the masses."""
     order = np.argsort(elements.v0, kind="stable")
     elements, chosen = Elements(*(column[order] for column in elements)), chosen[order]

@@ -10,9 +10,8 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Ints
 from qstat.events.numerics.loops import LIMITS, exp_series
 from qstat.events.numerics.steady import exp
 
@@ -140,7 +139,7 @@ def _tail(series: Floats, axis: int) -> float:
     return float(np.max(np.maximum(last, 0.01 * second) * np.maximum(6 * ratio / (1 - ratio), 0.5)))
 
 
-def _terms(series: Floats) -> tuple[NDArray[np.int64], Floats]:
+def _terms(series: Floats) -> tuple[Ints, Floats]:
     """The degrees and the coefficients, without the smallest terms."""
     flat = series.reshape(len(series), -1)
     sizes = np.abs(flat).max(axis=0)

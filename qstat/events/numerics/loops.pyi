@@ -1,18 +1,10 @@
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats, Ints
 
 LIMITS: tuple[int, int, int]
 
 def exp_series(
-    degrees: NDArray[np.int64],
-    coefficients: NDArray[np.float64],
-    centre: NDArray[np.float64],
-    scale: NDArray[np.float64],
-    points: NDArray[np.float64],
-    out: NDArray[np.float64],
+    degrees: Ints, coefficients: Floats, centre: Floats, scale: Floats, points: Floats, out: Floats
 ) -> None: ...
-def add_product(
-    left: NDArray[np.float64], right: NDArray[np.float64], out: NDArray[np.float64]
-) -> None: ...
-def steady_expm1(values: NDArray[np.float64]) -> None: ...
-def steady_log(values: NDArray[np.float64]) -> None: ...
+def add_product(left: Floats, right: Floats, out: Floats) -> None: ...
+def steady_expm1(values: Floats) -> None: ...
+def steady_log(values: Floats) -> None: ...

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, overload
 
-import numpy as np
 from numpy.typing import NDArray
 
+from qstat._support.arrays import Ints
 from qstat._support.files import PathLike, atomic_path, require_space
 from qstat._support.files.streams import EagerFile
 from qstat._support.threads.turns import Turn, run_in_turns
@@ -58,7 +58,7 @@ class Events(Sequence[NDArray[Any]]):
         self._switches, self._threads = dict((switches or {}).items()), threads
         self._emitter = emitter_for(cells, gas, effects_for(self._switches))
         self._kept: NDArray[Any] | None = None
-        self._kept_starts: NDArray[np.int64] | None = None
+        self._kept_starts: Ints | None = None
 
     @property
     def particles(self) -> NDArray[Any]:

@@ -1,4 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def event_starts(numbers: NDArray[np.int32], first: int, events: int) -> NDArray[np.int64]: ...
+from qstat._support.arrays import Ints
+
+def event_starts(numbers: NDArray[np.int32], first: int, events: int) -> Ints: ...

@@ -9,10 +9,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qstat._support.arguments import as_real
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.numerics.steady import cosh_sinh, cube_root
 from qstat.events.sources.bad_cells import Sieve
 from qstat.events.sources.cells import (
@@ -118,7 +117,7 @@ def assemble(
     cell_size: Floats | None,
     sieve: Sieve,
     stress: Floats | None,
-) -> tuple[Cells, NDArray[np.intp] | None]:
+) -> tuple[Cells, Indices | None]:
     """The sound cells and, unless that is all of them, their indices. Arrays may be shared."""
     geometry, position, sigma, u, from_milne = vectors
     sliced = geometry == Geometry.BOOST_INVARIANT

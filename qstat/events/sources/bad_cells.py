@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qstat import species
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.sources.cells import Cells, Geometry, describe_fault
 from qstat.species import Species
 
@@ -82,7 +81,7 @@ class Sieve:
         if not (np.abs(mu[1:]).max(axis=1) < _BELOW_ANY_MESON).all():
             self.judge_bosons(mu, map(species.find, _LIGHTEST_MESONS))
 
-    def close_block(self, volume: Floats) -> NDArray[np.intp] | None:
+    def close_block(self, volume: Floats) -> Indices | None:
         """Count the block's bad cells. Return the others, or None if that is all of them."""
         sound, self._sound = self._sound, None
         if sound is None:
@@ -112,7 +111,7 @@ class Sieve:
         ]
 
 
-def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> NDArray[np.intp]:
+def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> Indices:
     """The cells that have a volume. One in which a boson condenses is an error, or left out."""
     sieve = Sieve(cells.skips_bad, cells.name)
     try:

@@ -8,10 +8,9 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qstat._core.hadrons import records
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices, Ints
 
 HBAR_C = 0.1973269804593025  # GeV fm
 POTENTIALS = ("mu_B", "mu_S", "mu_Q")
@@ -46,14 +45,14 @@ class Cells:
     T: Floats
     mu: Floats  # a row for each of POTENTIALS
     blast: tuple[float, ...] = ()
-    lines: NDArray[np.int64] | None = None  # where the cells are in their file; 0 if it is binary
-    numbers: NDArray[np.intp] | None = None  # their indices in the input, if any were skipped
+    lines: Ints | None = None  # where the cells are in their file; 0 if it is binary
+    numbers: Indices | None = None  # their indices in the input, if any were skipped
     files: tuple[tuple[int, str], ...] = ()  # the first cell and the path of each, if several
     skips_bad: bool = False
     stress: Floats | None = None  # as it was given: SHEAR_ROWS and BULK_ROW, in GeV/fm^3
     has_milne_stress: bool = False  # along each cell's Milne axes, and not Cartesian ones
 
-    def take(self, indices: NDArray[np.intp]) -> Cells:
+    def take(self, indices: Indices) -> Cells:
         """Some of the cells, without their lines and files."""
         arrays = {name: getattr(self, name).take(indices, -1) for name in PER_CELL}
         if self.stress is not None:
@@ -74,10 +73,7 @@ def rest_frame_element(u: Floats, sigma: Floats) -> tuple[Floats, Floats, Floats
 
 
 def name_cell(
-    index: int,
-    lines: NDArray[np.int64] | None,
-    numbers: NDArray[np.intp] | None,
-    files: tuple[tuple[int, str], ...],
+    index: int, lines: Ints | None, numbers: Indices | None, files: tuple[tuple[int, str], ...]
 ) -> str:
     first, path = next((file for file in reversed(files) if file[0] <= index), (0, ""))
     name = f"cell {index - first if numbers is None else numbers[index]}"

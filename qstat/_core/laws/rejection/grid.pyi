@@ -1,21 +1,20 @@
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats
 
 class Grid:
     q: int
     weight: int
     def __init__(
         self,
-        A: NDArray[np.float64],
-        gap: NDArray[np.float64],
-        x_m: NDArray[np.float64],
-        x_minus: NDArray[np.float64],
-        x_plus: NDArray[np.float64],
-        decay: NDArray[np.float64],
+        A: Floats,
+        gap: Floats,
+        x_m: Floats,
+        x_minus: Floats,
+        x_plus: Floats,
+        decay: Floats,
         q: int,
         weight: int,
         M_range: tuple[float, float] | None,
     ) -> None: ...
 
-def default_axes(q: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
+def default_axes(q: int) -> tuple[Floats, Floats]: ...
 def install_default(grid: Grid) -> None: ...

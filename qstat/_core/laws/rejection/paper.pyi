@@ -1,9 +1,6 @@
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats
 
 FIELDS: tuple[str, ...]
 
-def solve_rows(
-    A: NDArray[np.float64], gap: NDArray[np.float64], q: int, weight: int, out: NDArray[np.float64]
-) -> None: ...
+def solve_rows(A: Floats, gap: Floats, q: int, weight: int, out: Floats) -> None: ...
 def status_of(mass: float, T: float, mu: float, q: float) -> int: ...

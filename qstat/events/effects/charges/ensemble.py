@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.effects.charges.option import CHARGES, MEAN, Conserved
 from qstat.events.effects.charges.totals import Totals, pools_of
 from qstat.events.emission.setup import MAX_CANDIDATES
@@ -29,11 +28,11 @@ class Ensemble(NamedTuple):
     that, so that the totals become the mean and are easy to hit.
     """
 
-    charges: NDArray[np.int64]  # a row of three for each class, with 0 for those that are free
+    charges: Ints  # a row of three for each class, with 0 for those that are free
     totals: tuple[int, ...]
     means: Floats  # grand-canonical
     tilts: Floats
-    classes: NDArray[np.intp]  # of each species, or -1
+    classes: Indices  # of each species, or -1
     sampler: Totals | None  # unless there is no class
     tries: float  # about how many an event takes
 
@@ -81,7 +80,7 @@ def ensemble_of(hadrons: Sequence[Species], numbers: Floats, wanted: Conserved) 
     return Ensemble(charges, totals, means, tilts, classes, sampler, tries / _PILOTS)
 
 
-def _tilts(means: Floats, charges: NDArray[np.int64], totals: tuple[int, ...]) -> Floats | None:
+def _tilts(means: Floats, charges: Ints, totals: tuple[int, ...]) -> Floats | None:
     """By Newton's method on a convex function, whose fall tells how rare the totals are."""
     rows, goal = charges.T.astype(np.float64), np.array(totals, np.float64)
     theta, tilts, start = np.zeros(3), np.ones(means.size), math.fsum(means)

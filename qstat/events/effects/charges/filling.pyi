@@ -1,15 +1,13 @@
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qstat._core.hadrons.emission import Stage
+from qstat._support.arrays import Floats, Ints, Records
 
 class Tables:
-    def __init__(
-        self, weights: NDArray[np.float64], starts: NDArray[np.int64], values: NDArray[np.int64]
-    ) -> None: ...
+    def __init__(self, weights: Floats, starts: Ints, values: Ints) -> None: ...
 
 class Filling:
     def __init__(
@@ -24,11 +22,11 @@ class Filling:
         self,
         key: tuple[int, int],
         first_event: int,
-        starts: NDArray[np.int64],
+        starts: Ints,
         classes: NDArray[np.int32],
         tickets: NDArray[np.uint64],
         start: int,
         stop: int,
-        out: NDArray[Any],
-        origins: NDArray[Any] | None = None,
+        out: Records,
+        origins: Records | None = None,
     ) -> int: ...

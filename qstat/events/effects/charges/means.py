@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Ints
 from qstat.events.effects.charges.ensemble import Ensemble
 
 _NEGLIGIBLE = -34.0  # of the exponent
@@ -42,7 +42,7 @@ def _extended(
     exponents: NDArray[np.complex128],
     axis: int,
     count: int,
-    charges: NDArray[np.int64],
+    charges: Ints,
     means: Floats,
 ) -> tuple[Floats, NDArray[np.complex128]]:
     """With the angles of one more charge, and the classes that have it as their first."""

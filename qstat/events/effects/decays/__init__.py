@@ -10,8 +10,8 @@ from qstat import species
 from qstat._core.hadrons.records import FINAL_HADRON
 from qstat._support.arguments import brief
 from qstat.events.effects.base import Effect, Switch
+from qstat.events.effects.decays.cascade import Origins
 from qstat.events.effects.decays.emitter import Decaying
-from qstat.events.effects.decays.stage import Origins
 from qstat.events.effects.decays.tables import DecayTables, decays_of
 from qstat.events.emission.emitter import Emitter
 from qstat.events.emission.setup import Setup, Stages

@@ -10,14 +10,15 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
-from qstat._core.hadrons.batch cimport HadronKernels
+from qstat._core.hadrons.batch cimport FOR_DECAYS, Batch, HadronKernels
+from qstat._core.hadrons.emission cimport Stage, kept_candidates
 from qstat._core.hadrons.records cimport (
-    INDEPENDENT, UNLIKE, Channel, FinalHadron, Hadron, Origin, State,
+    INDEPENDENT, UNLIKE, Channel, FinalHadron, Hadron, Origin, Species, State,
 )
 from qstat._core.hadrons.splits cimport FOREST, Leaves, Splits
 from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.simd.vector cimport absolute, maximum, prefetch, sqrt
-from qstat._core.structs cimport WIDEST
+from qstat._core.structs cimport BATCH, ROOM, WIDEST
 from .levels cimport count_open, primordial_level, spare_levels
 from .phase_space cimport draw_mass, draw_systems, uniform, word
 
@@ -375,3 +376,30 @@ cdef class Cascade:
             roots[count].state = state
             count += 1
         return count
+
+
+@cython.final
+cdef class Origins(Stage):
+    """After placing, note each hadron's species, and seed the generator of its tree."""
+
+    cdef const Species[::1] species
+
+    def __init__(self, species):
+        self.species = species
+
+    @cython.wraparound(False)
+    cdef void apply(self, Batch* batch) noexcept nogil:
+        cdef uint64_t seeds[4][ROOM]
+        cdef int kept[BATCH]
+        cdef int i, j, k
+        for j in range(2):
+            batch.hadron_kernels.more_words(
+                batch.cipher, batch.tickets, FOR_DECAYS, j, seeds[2 * j], seeds[2 * j + 1],
+                batch.padded,
+            )
+        for k in range(kept_candidates(batch, kept)):
+            i = kept[k]
+            for j in range(4):
+                batch.origins[k].seed[j] = seeds[j][i]
+            batch.origins[k].tau = batch.cells[i].position[0]
+            batch.origins[k].species = batch.species[i] - &self.species[0]

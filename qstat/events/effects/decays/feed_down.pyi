@@ -1,13 +1,13 @@
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
+from qstat._support.arrays import Floats, Ints, Records
+
 def feed_down(
-    states: NDArray[Any],
-    channels: NDArray[Any],
-    starts: NDArray[np.int64],
+    states: Records,
+    channels: Records,
+    starts: Ints,
     places: NDArray[np.int32],
-    masses: NDArray[np.float64],
-    primordial: NDArray[np.float64],
-) -> NDArray[np.float64]: ...
+    masses: Floats,
+    primordial: Floats,
+) -> Floats: ...

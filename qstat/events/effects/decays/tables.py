@@ -7,11 +7,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qstat._core.hadrons import records
 from qstat._core.hadrons.records import LEVELS_PER_GEV, MOST_NODES
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.effects.decays.cascade import Cascade
 from qstat.events.effects.decays.feed_down import feed_down
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT
@@ -50,7 +49,7 @@ class DecayTables:
         self._roots = np.array([self._places[code] for code in codes], np.int32)
         self.multiplicities = np.array([multiplicities[code] for code in codes])
 
-    def cascade(self, kinds: NDArray[np.intp], widths: bool, y_max: float) -> Cascade:
+    def cascade(self, kinds: Indices, widths: bool, y_max: float) -> Cascade:
         """For one thread, and for hadrons that were picked from these of the species."""
         return Cascade(self._records, self._channels, self._roots[kinds], widths, y_max)
 
@@ -99,7 +98,7 @@ class DecayTables:
         return result
 
     @cached_property
-    def _starts(self) -> NDArray[np.int64]:
+    def _starts(self) -> Ints:
         """The index of each state's first level. Its last is where more mass opens nothing new."""
         heaviest = max(self._table.mass_range(state.pdg)[1] for state in self._states)
         channels = self._channels[["cost", "sharing", "count", "daughters"]].tolist()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.effects.viscosity.medium import DEEPEST, Medium
 from qstat.events.effects.viscosity.stress import rest_shear, shear_factors
 from qstat.events.numerics.chebyshev import interpolated
@@ -31,12 +31,7 @@ class Corrections(NamedTuple):
 
 
 def corrections_for(
-    cells: Cells,
-    chosen: NDArray[np.intp],
-    medium: Medium,
-    form: str,
-    has_shear: bool,
-    has_bulk: bool,
+    cells: Cells, chosen: Indices, medium: Medium, form: str, has_shear: bool, has_bulk: bool
 ) -> Corrections:
     """It warns of a stress that is inconsistent or too large."""
     assert cells.stress is not None

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.effects.viscosity.corrections import Corrections
 from qstat.events.effects.viscosity.medium import as_columns
 from qstat.events.effects.viscosity.quadratures import mean_chances
@@ -24,13 +23,13 @@ _NARROWEST = 0.05  # range of that logarithm that is still halved
 
 class _Part(NamedTuple):
     law: Law
-    places: NDArray[np.intp]  # among the law's masses
+    places: Indices  # among the law's masses
     masses: Floats  # at which the chance is integrated
     x: Floats | None  # of the places, on the scale of the nodes; None if they are those masses
 
 
 def viscous_numbers(
-    cells: Cells, chosen: NDArray[np.intp], corrections: Corrections, masses: ByLaw
+    cells: Cells, chosen: Indices, corrections: Corrections, masses: ByLaw
 ) -> ByLaw:
     def from_volume(volume: Floats) -> ByLaw:
         used = np.flatnonzero(volume)
@@ -45,7 +44,7 @@ def viscous_numbers(
 
 
 def _kept_shares(
-    cells: Cells, chosen: NDArray[np.intp], corrections: Corrections, volume: Floats, masses: ByLaw
+    cells: Cells, chosen: Indices, corrections: Corrections, volume: Floats, masses: ByLaw
 ) -> ByLaw:
     """For each law and each of its masses, of the candidates from this volume in each cell."""
     result = {law: np.zeros(each.size) for law, each in masses.items()}
@@ -84,7 +83,7 @@ def _shares(T: Floats, volume: Floats) -> Floats:
     return result
 
 
-def _part(law: Law, places: NDArray[np.intp], masses: Floats) -> _Part:
+def _part(law: Law, places: Indices, masses: Floats) -> _Part:
     distinct = np.unique(masses[places])
     if distinct.size <= _NODES:
         return _Part(law, places, distinct, None)

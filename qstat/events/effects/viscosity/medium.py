@@ -12,9 +12,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.effects.viscosity.quadratures import occupations
 from qstat.events.effects.widths.masses import range_of
 from qstat.events.gas.particle_table import ParticleTable
@@ -151,7 +150,7 @@ class Medium:
 medium_for = lru_cache(maxsize=8)(Medium)
 
 
-def _merged(rows: Floats, labels: Floats) -> tuple[Floats, NDArray[np.intp]]:
+def _merged(rows: Floats, labels: Floats) -> tuple[Floats, Indices]:
     """Join the species that share their label, statistics and charges. Also say where each went."""
     order = np.lexsort([labels, *rows[[1, 3, 4, 5]]])
     keys = np.vstack([labels, rows[[1, 3, 4, 5]]])[:, order]

@@ -1,23 +1,18 @@
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats, Indices
 
 def mean_chances(
-    columns: NDArray[np.float64],
+    columns: Floats,
     count: int,
-    flow: NDArray[np.float64],
-    sigma: NDArray[np.float64],
-    T: NDArray[np.float64],
-    mu: NDArray[np.float64],
-    chosen: NDArray[np.intp],
-    corrections: NDArray[np.float64],
+    flow: Floats,
+    sigma: Floats,
+    T: Floats,
+    mu: Floats,
+    chosen: Indices,
+    corrections: Floats,
     is_linear: bool,
-    volumes: NDArray[np.float64],
-    shares: NDArray[np.float64],
-) -> NDArray[np.float64]: ...
+    volumes: Floats,
+    shares: Floats,
+) -> Floats: ...
 def occupations(
-    columns: NDArray[np.float64],
-    count: int,
-    beta: NDArray[np.float64],
-    gaps: NDArray[np.float64],
-    gamma: NDArray[np.float64],
-) -> NDArray[np.float64]: ...
+    columns: Floats, count: int, beta: Floats, gaps: Floats, gamma: Floats
+) -> Floats: ...

@@ -1,14 +1,8 @@
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
 from qstat._core.hadrons.emission import Stage
+from qstat._support.arrays import Floats, Records
 
 class MappedMomenta(Stage):
-    def __init__(self, cells: NDArray[Any], corrections: NDArray[np.float64]) -> None: ...
+    def __init__(self, cells: Records, corrections: Floats) -> None: ...
 
 class WeightedMomenta(Stage):
-    def __init__(
-        self, cells: NDArray[Any], corrections: NDArray[np.float64], has_own_laws: bool
-    ) -> None: ...
+    def __init__(self, cells: Records, corrections: Floats, has_own_laws: bool) -> None: ...

@@ -1,13 +1,6 @@
-import numpy as np
-from numpy.typing import NDArray
+from qstat._support.arrays import Floats, Indices
 
 def rest_shear(
-    stress: NDArray[np.float64],
-    flow: NDArray[np.float64],
-    position: NDArray[np.float64],
-    is_milne: bool,
-    chosen: NDArray[np.intp],
-) -> NDArray[np.float64]: ...
-def shear_factors(
-    rows: NDArray[np.float64], pressure: NDArray[np.float64]
-) -> NDArray[np.float64]: ...
+    stress: Floats, flow: Floats, position: Floats, is_milne: bool, chosen: Indices
+) -> Floats: ...
+def shear_factors(rows: Floats, pressure: Floats) -> Floats: ...

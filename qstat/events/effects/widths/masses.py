@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._core.hadrons.records import LEVELS_PER_GEV, MASS_BIN
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.effects.widths.stage import bound_bins
 from qstat.events.gas import HadronGas, table_of
 from qstat.events.gas.particle_table import ParticleTable
@@ -30,7 +30,7 @@ _RULES = (
 class MassBins(NamedTuple):
     """A species that stays at its pole is one bin."""
 
-    kinds: NDArray[np.intp]  # the place of each bin's species in the gas
+    kinds: Indices  # the place of each bin's species in the gas
     low: Floats  # mass
     weights: Floats  # a bound on its share of the Breit-Wigner law
     records: NDArray[Any]

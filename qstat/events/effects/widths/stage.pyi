@@ -1,11 +1,7 @@
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
 from qstat._core.hadrons.emission import Stage
+from qstat._support.arrays import Floats, Records
 
-def bound_bins(bins: NDArray[Any], low: NDArray[np.float64], high: NDArray[np.float64]) -> None: ...
+def bound_bins(bins: Records, low: Floats, high: Floats) -> None: ...
 
 class MassWeight(Stage):
-    def __init__(self, species: NDArray[Any], bins: NDArray[Any]) -> None: ...
+    def __init__(self, species: Records, bins: Records) -> None: ...

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from qstat._support.arrays import Ints
 from qstat.events.output.collision import Collision
 from qstat.events.output.starts import event_starts
 
@@ -19,7 +20,7 @@ class Piece(NamedTuple):
 
     numbers: range
     hadrons: NDArray[Any]
-    starts: NDArray[np.int64]  # the first row of each event, and then the number of rows
+    starts: Ints  # the first row of each event, and then the number of rows
 
     @staticmethod
     def of(numbers: range, hadrons: NDArray[Any]) -> Piece:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from qstat import species
 from qstat._core.hadrons.records import HADRON
+from qstat._support.arrays import Floats, Ints
 from qstat._version import __version__
 from qstat.events.gas.codes import charges_of
 from qstat.events.output.collision import Beam, Collision, beams_of
@@ -50,8 +51,8 @@ class Hepmc(Text):
         opening = "".join(f"{line}\n" for line in lines).encode()
         return lambda piece: HepmcPrinter(piece.hadrons, piece.starts, piece.numbers.start, opening)
 
-    def parse(self, block: bytes, first: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
-        def found(pattern: bytes, width: int, shift: int = 0) -> NDArray[np.float64]:
+    def parse(self, block: bytes, first: int) -> tuple[Ints, NDArray[Any]]:
+        def found(pattern: bytes, width: int, shift: int = 0) -> Floats:
             return numbers_in(b"\n".join(re.findall(pattern, block)), width, shift)
 
         block = b"\n" + block

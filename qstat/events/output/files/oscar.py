@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._core.hadrons.records import HADRON
+from qstat._support.arrays import Ints
 from qstat._version import __version__
 from qstat.events.output.files.base import Contents, Piece
 from qstat.events.output.files.printers import OscarPrinter, Printer
@@ -38,7 +39,7 @@ class Oscar(Text):
             piece.hadrons, piece.starts, piece.numbers.start - contents.numbers.start, ending
         )
 
-    def parse(self, block: bytes, first: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    def parse(self, block: bytes, first: int) -> tuple[Ints, NDArray[Any]]:
         events = np.array(re.findall(rb"# event (\d+) out (\d+)", block), np.int64).reshape(-1, 2)
         events[:, 0] += first
         rows = numbers_in(block, len(_COLUMNS))

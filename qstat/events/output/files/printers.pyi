@@ -1,14 +1,12 @@
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
+
+from qstat._support.arrays import Ints, Records
 
 FM_IN_MM: int
 
 class Printer:
-    def __init__(
-        self, hadrons: NDArray[Any], starts: NDArray[np.int64], first: int, constant: bytes
-    ) -> None: ...
+    def __init__(self, hadrons: Records, starts: Ints, first: int, constant: bytes) -> None: ...
     @property
     def longest(self) -> int: ...
     @property

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._core.hadrons.records import HADRON
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Ints
 from qstat._support.files.streams import GzipStream, PlainStream
 from qstat._support.text.parsing import parse_rows
 from qstat.events.output.files.base import Contents, EventFormat, Piece, Prepare
@@ -41,7 +41,7 @@ class Text(EventFormat):
     def printers(self, contents: Contents) -> Callable[[Piece], Printer]: ...
 
     @abstractmethod
-    def parse(self, block: bytes, first: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    def parse(self, block: bytes, first: int) -> tuple[Ints, NDArray[Any]]:
         """The number and the size of each event that starts in a block, and its hadrons."""
 
     def stored(self, dtype: np.dtype[Any]) -> np.dtype[Any]:

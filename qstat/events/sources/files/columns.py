@@ -8,9 +8,8 @@ from collections.abc import Generator, Iterable, Iterator
 from typing import NamedTuple, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Ints
 from qstat._support.text import marked_encoding
 from qstat._support.text.parsing import parse_line, parse_number, parse_rows
 
@@ -44,7 +43,7 @@ _DIALECTS = {
 
 class Rows(NamedTuple):
     values: Floats  # each column as a row; the next block may overwrite them
-    lines: NDArray[np.int64]  # zeros for a binary file
+    lines: Ints  # zeros for a binary file
 
 
 def encoding_of(head: bytes) -> str | None:
