@@ -50,9 +50,9 @@ def _rows() -> Iterator[str]:
     mix = np.random.default_rng(1).random(480_000)
     own = {"T": 0.15 - 0.02 * mix**2, "mu_B": 0.3 * mix, "mu_S": 0.07 * mix, "mu_Q": -0.01 * mix}
     large = partial(Surface, **viscous_surface(500), **own)
-    for method, most in ("ptb", 50), ("linear", 80):
+    for method, most in ("ptb", 50), ("linear", 80), ("grad", 80):
         yield per_hadron(f"A surface of 960 cells, `{method}`", small, most, viscosity=method)
-    for method in "ptb", "linear":
+    for method in "ptb", "linear", "grad":
         work = f"480,000 cells, each with its own T, mu and stress, `{method}`"
         yield per_hadron(work, large, 200, 3, viscosity=method)
     for volume in 100, 4000:
@@ -61,6 +61,6 @@ def _rows() -> Iterator[str]:
     yield per_hadron("Exact B, Q and S on the 960 cells", small, None, conserve=ZERO)
     yield per_hadron("The same with `ptb`", small, None, conserve=ZERO, viscosity="ptb")
     yield per_hadron("Exact B, Q and S on the 480,000 cells", large, None, 1, conserve="mean")
-    for method in "ptb", "linear":
+    for method in "ptb", "linear", "grad":
         time = seconds(partial(yields, small(), HadronGas.standard(), viscosity=method))
         yield row(f"`yields` of the 960 cells, `{method}`", 1e3 * time, " ms")

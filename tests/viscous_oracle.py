@@ -44,6 +44,12 @@ class Medium:
         self.J = np.sum(dF * P**4 / E) / 15
         self.c = np.sum(dF * P**2 / 3) / np.sum(dF * E**2)
         self.K = np.sum(dF * P**2 / (3 * E) * (P**2 / (3 * E) - self.c * E))
+        # Grad's five terms, and what each does to P, e, n_B, n_S and n_Q.
+        charges = [row[:, None] + 0 * E for row in rows.T[3:]]
+        terms = [self.mass**2 + 0 * E, *(charge * E for charge in charges), E**2]
+        changes = [[np.sum(dF * t * w) for t in terms] for w in (P**2 / (3 * E), E, *charges)]
+        self.grad = np.linalg.lstsq(np.array(changes), np.eye(5)[0], rcond=1e-12)[0]
+        self.densities = [np.sum(self.dn * charge) for charge in charges]
 
     def stretched(self, factor):
         E = np.hypot(factor * P, self.mass)
@@ -70,9 +76,13 @@ def emitted(row, medium, u, dsigma, shear, bulk, method, order=20):
     measure = (size**2 * D_P[:, None, None] * d_cos[:, None] * np.pi / order).ravel()
     E = np.hypot(size.ravel(), mass)
     f = 1 / (np.exp((E - np.dot(charges, medium.mu)) / medium.T) + q)
-    if method == "linear":
+    if method != "ptb":
         delta = np.sum(p * (shear @ p), axis=0) / (2 * medium.J)
-        delta += bulk * (size.ravel() ** 2 / (3 * E) - medium.c * E) / medium.K
+        if method == "grad":
+            c_m, *c_charges, c_E = medium.grad
+            delta += bulk * (c_m * mass**2 + np.dot(c_charges, charges) * E + c_E * E**2)
+        else:
+            delta += bulk * (size.ravel() ** 2 / (3 * E) - medium.c * E) / medium.K
         f = f * (1 + np.clip((1 - q * f) * delta, -1, 1))
     else:
         factor, z = medium.scales(bulk)

@@ -25,6 +25,7 @@ from qstat.campaign.plan import (
     Plan,
     PointPlan,
     folder_name,
+    naming,
     point_seed,
 )
 from qstat.campaign.plan.toml import as_count, as_text, check_keys, read_document, required
@@ -37,7 +38,7 @@ _DEFAULT_SHARD_SIZE = 10_000_000
 _LONGEST_MESSAGE = 2000
 _EVERY_JOB = ("name", "count", "shard_size")
 _KEYS = {**laws.KEYS, **sources.KEYS}
-_NOT_SCANNED = (*_EVERY_JOB, "source", *gases.LISTS, "collision", "quantity")
+_NOT_SCANNED = (*_EVERY_JOB, "hadrons", "source", *gases.LISTS, "collision", "quantity")
 
 
 @dataclass
@@ -61,15 +62,20 @@ def read_plan(
     meter: Meter = unmetered,
 ) -> Survey:
     """Of a file that has been planned for the folder `out`, only the share is checked again."""
+    home = os.path.dirname(os.path.abspath(path))
     with _blaming(repr(os.fspath(path))):
         document = read_document(path)
+        check_keys(document, ("seed", "format", "shard_size", "job"), "a campaign")
+        jobs: Any = document.get("job")
+        for job in jobs if isinstance(jobs, list) else ():
+            if isinstance(job, dict):
+                sources.expand_patterns(job, home)
         digest, manifest = digest_of(document), None
     if out is not None and as_share(share) != WHOLE:
         manifest = planned_manifest(os.path.abspath(out), digest)
     with _blaming(repr(os.fspath(path))):
-        check_keys(document, ("seed", "format", "shard_size", "job"), "a campaign")
         planner = _Planner(
-            os.path.dirname(os.path.abspath(path)),
+            home,
             as_integer("seed", required(document, "seed"), 0, 2**256),
             as_count("shard_size", document.get("shard_size", _DEFAULT_SHARD_SIZE), MAX_SHARD_SIZE),
         )
@@ -77,7 +83,6 @@ def read_plan(
             owned = zip(manifest.plan.points, shares(manifest.plan, share), strict=True)
             planner.settled = {i: point for i, (point, own) in enumerate(owned) if not own}
         format = as_choice("format", document.get("format", "npy"), tuple(FORMATS))
-        jobs = document.get("job")
         if not (jobs and isinstance(jobs, list) and all(isinstance(job, dict) for job in jobs)):
             raise ValueError("it needs at least one section headed [[job]]")
         with meter(_count_points(jobs) - len(planner.settled)) as advance:
@@ -85,8 +90,9 @@ def read_plan(
                 name = job.get("name")
                 with _blaming(f"job {name!r}" if isinstance(name, str) else f"job number {number}"):
                     planner.add_job(job, advance)
-        for point in planner.points:
-            FORMATS[format].check(point)
+        for index, point in enumerate(planner.points):
+            locate = None if index in planner.settled else planner.inputs.__getitem__
+            FORMATS[format].check(point, locate)
     FORMATS[format].require()
     guessed = any("surface" in job and "surface_format" not in job for job in jobs)
     drawn = (laws.law_of(point) for point in planner.points if point.quantity != EVENTS)
@@ -148,15 +154,21 @@ class _Planner:
             scanned = dict(zip(scans, values, strict=True))
             where = ", ".join(f"{key}={value!r}" for key, value in scanned.items())
             label = (name if name.isprintable() else repr(name)) + (f" [{where}]" if where else "")
-            with _blaming(where and f"at {where}"):
+            with naming(label), _blaming(where and f"at {where}"):
                 self._add_point(kind, name, label, job | scanned)
             advance(1)
 
     def _add_point(self, kind: str, name: str, label: str, values: dict[str, Any]) -> None:
         of_events = "source" in _KEYS[kind]
-        count = as_count("count", required(values, "count"), MAX_EVENTS if of_events else MAX_COUNT)
+        if "hadrons" not in values:
+            most = MAX_EVENTS if of_events else MAX_COUNT
+            count = as_count("count", required(values, "count"), most)
+        elif "count" in values:
+            raise ValueError("give either count or hadrons, not both")
         if of_events:
             quantity, (parameters, rows) = EVENTS, self._sources.plan(kind, values)
+            if "hadrons" in values:
+                count = self._sources.events_holding(values["hadrons"], parameters)
         else:
             quantity = as_choice("quantity", values.get("quantity", "momentum"), QUANTITIES)
             parameters, rows = laws.plan(kind, quantity, values, self._input), 1.0

@@ -47,11 +47,15 @@ def perform(task: Task, advance: Callable[[int], object] = lambda _: None) -> bo
     if not os.path.isfile(os.path.join(task.folder, NAME)):
         raise CampaignError(f"a worker cannot see {task.folder!r}: it must be on a shared disk")
 
+    locate = partial(input_path, task.folder)
+
     def pieces() -> Iterator[NDArray[Any]]:
-        locate = partial(input_path, task.folder)
         for size, rows in pieces_of(task.point, task.point.span(task.shard), locate):
             yield rows
             advance(size)
 
-    shards.write(task.shard, pieces())
+    try:
+        shards.write(task.shard, pieces(), locate)
+    except ValueError as error:  # such as an event that its afterburner would refuse
+        raise CampaignError(f"{task.point.label}: {error}") from error
     return True

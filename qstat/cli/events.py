@@ -12,18 +12,36 @@ from qstat.cli.options import collision as collisions
 from qstat.cli.options import sources
 from qstat.events import generate
 from qstat.events.effects import dtype_for, effects_for
-from qstat.events.output import SUFFIXES, Piece, format_for, visit_pieces, write_events
+from qstat.events.output import (
+    EVENT_FORMATS,
+    SUFFIXES,
+    Piece,
+    format_for,
+    visit_pieces,
+    write_events,
+)
 from qstat.events.sources import cells_of, y_max_of
+
+_USUAL = 100
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     sources.configure(parser)
-    add = parser.add_argument_group("the events").add_argument
-    add("-n", dest="events", type=options.count, default=100, help="how many (default: 100)")
+    group = parser.add_argument_group("the events")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("-n", dest="events", type=options.count, help=f"how many (default: {_USUAL})")
+    add("--hadrons", type=float, metavar="N", help="or as many as hold N hadrons on average")
+    add = group.add_argument
     add("--first", type=options.count, default=0, help="the number of the first, to split a run")
     options.add_seed(add)
     add("--threads", type=int, default=1, help="they change no event (default: 1)")
     add("-o", "--output", metavar="FILE", help=f"its suffix is one of {SUFFIXES}")
+    add(
+        "--output-format",
+        type=str.lower,
+        metavar="NAME",
+        help=f"whatever the suffix: {', '.join(EVENT_FORMATS)}",
+    )
     add("--plot", metavar="FILE", help="draw pT spectra and v2 (needs the plot extra)")
     add(
         "--y-window",
@@ -35,21 +53,33 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if not args.events:
+    if args.events == 0:
         raise ValueError("-n 0 leaves nothing to generate")
     if args.plot:
         plots.check_target(args.plot)
     collision = collisions.collision_from(args)
+    if args.output_format and not args.output:
+        raise ValueError("--output-format needs --output")
     if args.output:
-        format_for(args.output, None, collision is not None)  # before a surface is read
+        format_for(
+            args.output, args.output_format, collision is not None
+        )  # before a surface is read
     gas = sources.gas_from(args)
     switches, source = sources.switches_from(args, gas), sources.source_from(args)
     window = _window(args.y_window, y_max_of(cells_of(source)))
+    n = _USUAL if args.events is None and args.hadrons is None else args.events
     events = generate(
-        source, gas, args.events, rng=args.seed, first=args.first, threads=args.threads, **switches
+        source,
+        gas,
+        n,
+        hadrons=args.hadrons,
+        rng=args.seed,
+        first=args.first,
+        threads=args.threads,
+        **switches,
     )
     decayed = "ancestor" in (dtype_for(switches).names or ())
-    tally = Tally(gas, range(args.first, args.first + args.events), window, decayed)
+    tally = Tally(gas, range(args.first, args.first + len(events)), window, decayed)
     with progress(len(events), "events") as advance:
 
         def note(piece: Piece) -> None:
@@ -57,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
             advance(len(piece.numbers))
 
         if args.output:
-            write_events(events, args.output, None, collision, note)
+            write_events(events, args.output, args.output_format, collision, note)
         else:
             visit_pieces(events, note)
 

@@ -8,6 +8,7 @@ from qstat._core.random.stream import key_from
 from qstat._parameters import Seed, as_bit_generator
 from qstat._support.arguments import as_integer
 from qstat._support.threads import as_threads
+from qstat.events.counting import events_holding
 from qstat.events.effects import checked_switches
 from qstat.events.effects.charges.option import Conserve
 from qstat.events.gas import HadronGas
@@ -18,8 +19,9 @@ from qstat.events.sources import BlastWave, Surface, cells_of
 def generate(
     source: BlastWave | Surface,
     gas: HadronGas,
-    n: int,
+    n: int | None = None,
     *,
+    hadrons: float | None = None,
     rng: Seed | None = None,
     first: int = 0,
     threads: int = 1,
@@ -39,6 +41,8 @@ def generate(
         Where the hadrons come from, and which species there are.
     n
         The number of events.
+    hadrons
+        In place of `n`: the fewest events that hold so many particles on average, by `yields`.
     rng
         A seed or a NumPy generator. An event depends only on this and on its own number.
     first
@@ -57,7 +61,8 @@ def generate(
         Codes or names of further species that do not decay. Antiparticles are not implied.
     viscosity
         Give the hadrons the viscous stress of a surface: by the momentum map ``"ptb"``, as frzout
-        does, or by the ``"linear"`` correction of iSS. By default emission is ideal.
+        does, or by one of the corrections of iSS, ``"grad"`` and ``"linear"``. By default emission
+        is ideal.
     shear, bulk
         False leaves that part of the stress out.
     conserve
@@ -95,6 +100,12 @@ def generate(
     """
     cells, switches = cells_of(source), checked_switches(gas, locals())
     first = as_integer("first", first, 0, MAX_EVENTS)
-    numbers = range(first, first + as_integer("n", n, 0, MAX_EVENTS - first))
+    if (n is None) == (hadrons is None):
+        raise TypeError(
+            "give either n, the number of events, or hadrons" + ", not both" * (n is not None)
+        )
     threads = as_threads(threads)
+    if hadrons is not None:
+        n = events_holding(hadrons, cells, gas, switches, MAX_EVENTS - first)
+    numbers = range(first, first + as_integer("n", n, 0, MAX_EVENTS - first))
     return Events(cells, gas, key_from(as_bit_generator(rng)), numbers, switches, threads)

@@ -35,26 +35,33 @@ def test_the_first_release_wrote_nothing_that_needs_more(name):
     assert format_version(read_manifest(str(DATA / f"campaign-v1-{name}")).plan) == 1
 
 
+@pytest.mark.parametrize("name", ["half", "oscar", "hepmc"])
+def test_nor_did_the_second(name):
+    assert format_version(read_manifest(str(DATA / f"campaign-v2-{name}")).plan) == 2
+
+
 @pytest.mark.parametrize(
-    "parameter",
+    ("parameter", "version"),
     [
-        {"unheard_of": 1.0},
-        {"unheard_of": False},
-        {"surface": ["a", "b"]},
-        {"surface_format": "another"},
-        {"T": [0.1, 0.2]},
-        {"particles": "standard"},
+        ({"surface": ["a", "b"]}, 2),
+        ({"viscosity": "ptb"}, 2),
+        ({"unheard_of": 1.0}, 3),
+        ({"unheard_of": False}, 3),
+        ({"surface_format": "another"}, 3),
+        ({"T": [0.1, 0.2]}, 3),
+        ({"particles": "standard"}, 3),
     ],
 )
-def test_any_other_parameter_needs_version_2(plan, parameter):
+def test_any_other_parameter_needs_a_later_version(plan, parameter, version):
     parameters = plan.points[-1].parameters | parameter
-    assert format_version(with_last_point(plan, parameters=parameters)) == 2
+    assert format_version(with_last_point(plan, parameters=parameters)) == version
 
 
 def test_so_does_any_other_format_or_quantity(plan):
     assert format_version(plan) == 1
     assert format_version(replace(plan, format="oscar")) == 2
-    assert format_version(with_last_point(plan, quantity="spin")) == 2
+    assert format_version(replace(plan, format="smash")) == 3
+    assert format_version(with_last_point(plan, quantity="spin")) == 3
 
 
 def test_a_worker_refuses_the_task_of_a_later_qstat(plan, tmp_path):

@@ -26,7 +26,7 @@ SHARED = Path(__file__).parents[3] / "shared" / "surfaces"
 GAS, FEW = HadronGas.standard(), HadronGas(["pi+", "K-", "p"])
 ROWS = rows_of(GAS)
 SHEAR = np.array([[2, 1, -1.5], [1, 1, 2], [-1.5, 2, -3]]) * 1e-3
-METHODS = ["ptb", "linear"]
+METHODS = ["ptb", "linear", "grad"]
 methods = pytest.mark.parametrize("method", METHODS)
 pytestmark = pytest.mark.filterwarnings("ignore:.*viscous columns")
 
@@ -45,6 +45,9 @@ def expected_row(medium, method, shear, bulk):
     upper = np.triu_indices(3)
     if method == "linear":
         return [*shear[upper] / (2 * medium.J), bulk / medium.K, medium.c * bulk / medium.K], 2
+    if method == "grad":
+        c_m, *c_charges, c_E = bulk * medium.grad
+        return [*(shear / (2 * medium.J) + c_E * np.eye(3))[upper], c_m + c_E, *c_charges], 2
     factor, z = medium.scales(bulk)
     return (factor * np.eye(3) + shear / (2 * medium.beta))[upper], z
 
@@ -71,8 +74,9 @@ class TestCoefficients:
         found = corrections(surface, method)
         for i in {0, 1, 2, *np.argmax([T, -T, bulk, -bulk / scale, *mu.T], axis=1)}:
             row, volume = expected_row(Medium(ROWS, T[i], mu[i]), method, scale[i] * SHEAR, bulk[i])
+            slack = 1e-4 * np.abs(row).max() * (method == "grad")  # whose terms change sign
             assert_allclose(
-                [*found.rows[i, : len(row)], found.volume[i]], [*row, volume], rtol=1e-4
+                [*found.rows[i, : len(row)], found.volume[i]], [*row, volume], 1e-4, slack
             )
 
     @pytest.mark.parametrize(("name", "outputs"), [("for_linear", 4), ("bulk_scales", 2)])
@@ -107,7 +111,7 @@ class TestCoefficients:
         table = HadronGas.read(write(tmp_path / "pdg.dat", TABLE), "iss")
         row, _ = expected_row(Medium(rows_of(table), 0.155), method, SHEAR, -0.002)
         found = corrections(surface, method, table.without([113, 211])).rows
-        assert_allclose(found[0, : len(row)], row, rtol=1e-5)
+        assert_allclose(found[0, : len(row)], row, rtol=1e-5, atol=1e-12)
 
     def test_a_boson_of_the_medium_may_not_condense(self):
         with pytest.raises(ValueError, match=r"pi\+ has mu=0.2 GeV in cell 0"):
@@ -434,7 +438,7 @@ class TestFiles:
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        (box(bulk=0), {"viscosity": "grad"}, "viscosity='grad'"),
+        (box(bulk=0), {"viscosity": "is3d"}, "viscosity='is3d'"),
         (box(bulk=0), {"viscosity": True}, "viscosity=True"),
         (box(bulk=0), {"viscosity": "ptb", "shear": 0.1}, "shear=0.1"),
         (box(bulk=0), {"bulk": False}, "bulk=False needs viscosity"),

@@ -9,16 +9,18 @@ from .batch cimport Batch
 cdef enum:
     AXES = 5  # of a series, at most
     MOST_ORDERS = 17  # along one of them
-    MOST_OUTPUTS = 4
+    MOST_OUTPUTS = 8
+    PLAIN_SUMS = 3  # rows of `occupy`,
+    ALL_SUMS = 12  # and with those by charge
     FINEST = 32  # level of a cell's quadrature, which has so many values of |p| and directions:
     MOST_SIZES = 10 + 4 * FINEST
     MOST_DIRECTIONS = 2 * FINEST * (FINEST + 1)
 
 
 cdef struct Correction:  # of one cell, in its rest frame and in powers of GeV
-    double tensor[6]  # xx, xy, xz, yy, yz, zz of the map of PTB, or of pi/(2J)
-    double bulk  # Pi/K
-    double shift  # c Pi/K
+    double tensor[6]  # xx, xy, xz, yy, yz, zz of the map of PTB, or of the form in p within delta
+    # Linear: Pi/K and c Pi/K, and a row ends after those. Grad: the factors of m^2, BE, SE and QE.
+    double terms[4]
 
 
 cdef struct Kinds:  # species as columns, which are padded to whole vectors
@@ -34,6 +36,7 @@ cdef struct Series:  # in Chebyshev polynomials of several variables
     const double* coefficients  # a row of MOST_OUTPUTS for each term
     int terms
     int outputs
+    int logarithms  # the first outputs, which are such
     int orders[AXES]
 
 
@@ -44,7 +47,8 @@ cdef struct Ray:  # a direction n of the momentum in equilibrium, with p = |p| n
 
 
 cdef struct Site:  # a cell, and the nodes of its quadrature
-    const Correction* correction  # NULL unless it is linear
+    const Correction* correction  # NULL for PTB
+    bint is_grad
     double T
     double mu[3]
     double s0
@@ -60,9 +64,11 @@ cdef struct Site:  # a cell, and the nodes of its quadrature
 # The entry points of kernels/viscous.pyx and kernels/medium.pyx, for one instruction set.
 cdef struct FluidKernels:
     void (*mapped_momenta)(Batch*, const uint64_t*) noexcept nogil
-    void (*weighted_momenta)(Batch*, const uint64_t*, const double*, const double*) noexcept nogil
+    void (*weighted_momenta)(
+        Batch*, const uint64_t*, const double*, const double*, const double*
+    ) noexcept nogil
     void (*add_chances)(const Site*, const Kinds*, double*, double*) noexcept nogil
-    void (*occupy)(const Kinds*, double, double*, const double*, int, double*) noexcept nogil
+    void (*occupy)(const Kinds*, double, double*, const double*, int, int, double*) noexcept nogil
     void (*exp_series)(const Series*, const double*, double*, int) noexcept nogil
 
 
@@ -92,6 +98,11 @@ cdef inline vec enhancement(vec grown, vec q) noexcept nogil:
 
 cdef inline vec bulk_term(vec bulk, vec shift, vec square, vec energy) noexcept nogil:
     return bulk * square / (3.0 * energy) - shift * energy
+
+
+cdef inline vec grad_term(vec of_mass, vec of_energy, vec mass, vec energy) noexcept nogil:
+    """Without the part in p^2, which the tensor holds. `of_energy` is summed over the charges."""
+    return of_mass * mass * mass + of_energy * energy
 
 
 cdef inline vec half_weight(vec delta) noexcept nogil:

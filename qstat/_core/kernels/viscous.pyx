@@ -4,7 +4,8 @@ from libc.stdint cimport uint64_t
 
 from ..hadrons.batch cimport Batch
 from ..hadrons.fluid cimport (
-    Kinds, Ray, Site, bulk_term, contract, dot, enhancement, half_weight, paired_flux, sign_of,
+    Kinds, Ray, Site, bulk_term, contract, dot, enhancement, grad_term, half_weight, paired_flux,
+    sign_of,
 )
 from ..laws.density cimport energy_of, kinetic_of
 from ..particles.frames cimport Frame, boost, isotropic_drop, point
@@ -93,9 +94,10 @@ cdef void mapped_momenta(Batch* batch, const uint64_t* corrections) noexcept nog
 
 
 cdef void weighted_momenta(
-    Batch* batch, const uint64_t* corrections, const double* own_T, const double* own_mu
+    Batch* batch, const uint64_t* corrections, const double* own_T, const double* own_mu,
+    const double* of_energy,
 ) noexcept nogil:
-    """The linear form. Candidates come at twice the rate of equilibrium."""
+    """Grad's form, or the linear one if `of_energy` is NULL. Candidates come at twice the rate."""
     cdef Directions drawn
     cdef Momenta momenta
     cdef double factors[ROOM]
@@ -125,7 +127,11 @@ cdef void weighted_momenta(
             store(momenta.p[axis] + i, p[axis])
         size = load(batch.size + i)
         T = load(batch.now.T + i)
-        delta = bulk_term(fields[6], fields[7], size * size, load(momenta.energy + i))
+        energy = load(momenta.energy + i)
+        if of_energy:
+            delta = grad_term(fields[6] * T, load(of_energy + i), load(batch.a + i), energy)
+        else:
+            delta = bulk_term(fields[6], fields[7], size * size, energy)
         delta = load(factors + i) * T * (T * dot(p, stressed) + delta)
         store(batch.now.chance + i, load(batch.now.chance + i) * half_weight(delta))
     cross(batch, &momenta)
@@ -141,12 +147,17 @@ cdef inline vec mapped_chances(const Site* site, vec a, vec p) noexcept nogil:
     return total
 
 
-cdef inline vec weighted_chances(const Site* site, vec p, vec energy, vec factor) noexcept nogil:
-    cdef vec total = splat(0.0), speed = p / energy, s0 = splat(site.s0)
+cdef inline vec weighted_chances(
+    const Site* site, vec a, vec of_energy, vec p, vec energy, vec factor
+) noexcept nogil:
+    cdef const double* terms = site.correction.terms
+    cdef vec bulk, total = splat(0.0), speed = p / energy, s0 = splat(site.s0)
     cdef vec shear = factor * (site.T * site.T) * p * p
-    cdef vec bulk = factor * site.T * bulk_term(
-        splat(site.correction.bulk), splat(site.correction.shift), p * p, energy
-    )
+    if site.is_grad:
+        bulk = grad_term(splat(terms[0] * site.T), of_energy, a, energy)
+    else:
+        bulk = bulk_term(splat(terms[0]), splat(terms[1]), p * p, energy)
+    bulk = factor * site.T * bulk
     cdef const Ray* ray
     cdef int j
     for j in range(site.ray_count):
@@ -160,15 +171,17 @@ cdef void add_chances(
 ) noexcept nogil:
     """Add a cell's part of each species' candidates and hadrons, both up to the same factor."""
     cdef vec zero = splat(0.0), one = splat(1.0)
-    cdef vec a, q, gap, depth, scale, p, energy, grown, number, every, some, chances
+    cdef vec a, q, gap, depth, scale, p, energy, grown, number, every, some, chances, of_energy
     cdef Py_ssize_t i, j, k, axis
     for k in range(vectors(kinds.count)):
         i = k * LANES
         a = load(kinds.mass + i) * (1.0 / site.T)
         q = load(kinds.q + i)
-        gap = a
+        gap, of_energy = a, zero
         for axis in range(3):
             gap = gap - load(kinds.charges[axis] + i) * (site.mu[axis] / site.T)
+            if site.is_grad:
+                of_energy += load(kinds.charges[axis] + i) * site.correction.terms[1 + axis]
         depth = 1.0 + 0.1 * maximum(-gap, zero)
         scale = 0.5 * sqrt(depth * (a + depth))
         every, some = zero, zero
@@ -178,7 +191,7 @@ cdef void add_chances(
             grown = expm1(kinetic_of(a, p, energy) + gap)
             number = p * p * site.cosh[j] / maximum(grown + (one + q), splat(1e-100))
             if site.correction:
-                chances = weighted_chances(site, p, energy, enhancement(grown, q))
+                chances = weighted_chances(site, a, of_energy, p, energy, enhancement(grown, q))
             else:
                 chances = mapped_chances(site, a, p)
             every = every + number

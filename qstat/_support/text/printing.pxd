@@ -13,4 +13,5 @@ cdef enum:
 cdef char* print_doubles(
     char* out, const double* values, Py_ssize_t count, char separator, int shift
 ) noexcept nogil
+cdef char* print_columns(char* out, const double* values, int count) noexcept nogil
 cdef char* print_integer(char* out, int64_t value) noexcept nogil

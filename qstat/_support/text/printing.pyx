@@ -121,6 +121,32 @@ cdef char* print_doubles(
     return out
 
 
+cdef char* print_columns(char* out, const double* values, int count) noexcept nogil:
+    """Up to 16 finite values with the same digits, as Fortran's (d24.16,2x) reads them."""
+    cdef Decimal numbers[AT_ONCE]
+    cdef unsigned int size
+    cdef int i, power
+    cdef char* start
+    for i in range(count):
+        numbers[i].point = 1  # of a zero
+        find_digits(values[i], &numbers[i])
+    for i in range(count):
+        split_digits(&numbers[i])
+    for i in range(count):
+        power = numbers[i].point - 1
+        size = abs(power)
+        start = out + (size < 100)
+        out[0], start[0] = c" ", c"-" if signbit(values[i]) else c" "
+        store_digits(start + 2, numbers[i].head, numbers[i].tail, numbers[i].ending)
+        start[1], start[2] = start[2], c"."
+        start[19], start[20] = c"e", c"-" if power < 0 else c"+"
+        start[21] = <char>(c"0" + size // 100)
+        out[22], out[23] = <char>(c"0" + size // 10 % 10), <char>(c"0" + size % 10)
+        out[24] = out[25] = c" "
+        out += 26
+    return out
+
+
 cdef inline char* lay_out(char* out, double value, const Decimal* number, int shift) noexcept nogil:
     cdef bint negative = signbit(value) != 0
     out[0] = c"-"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -57,7 +58,8 @@ def events_of(
 def pieces_of(point: PointPlan, span: range, locate: Locate) -> Iterator[tuple[int, NDArray[Any]]]:
     """Rows in bounded pieces, each with the number of draws or events that it covers."""
     if point.quantity == EVENTS:
-        with _SET_UP:
+        with _SET_UP, warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # the planner has shown them
             events = events_of(
                 source_of(point.parameters, locate), point.parameters, locate, point.seed, span
             )

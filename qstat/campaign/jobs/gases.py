@@ -16,11 +16,11 @@ from qstat.campaign.plan import CampaignError, Locate, Register, files_of, switc
 from qstat.campaign.plan.toml import as_text, required
 from qstat.events import HadronGas
 from qstat.events.effects import EFFECTS, SWITCHES, Switches, checked_switches, effects_for
-from qstat.events.gas import GAS_FORMATS, STANDARD, narrowed, table_files
+from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed, table_files
 
 #: Each is one value, and not a scan.
 LISTS = ("particles", "without", *(name for name, switch in SWITCHES.items() if switch.is_list))
-KEYS = ("particles", "without", "gas", "gas_format", "gas_decays", *SWITCHES)
+KEYS = ("particles", "without", "gas", "gas_format", "gas_decays", "known_to", *SWITCHES)
 
 
 def plan_gas(values: dict[str, Any], register: Register, locate: Locate) -> dict[str, Any]:
@@ -42,7 +42,9 @@ def plan_gas(values: dict[str, Any], register: Register, locate: Locate) -> dict
         raise ValueError(f"{stray[0]} needs the file of a particle table in gas")
     elif "gas" in values:
         parameters, whole = {"gas_format": STANDARD}, HadronGas.standard()
-    gas = narrowed(whole, values.get("particles"), values.get("without"))
+    if "known_to" in values:
+        parameters["known_to"] = as_choice("known_to", values["known_to"], tuple(AFTERBURNERS))
+    gas = narrowed(whole, values.get("particles"), values.get("without"), values.get("known_to"))
     if "particles" in values or "without" in values:
         parameters["particles"] = [hadron.pdg for hadron in gas]
     switches = _switches(gas, values)
@@ -64,7 +66,7 @@ def _switches(gas: HadronGas, values: dict[str, Any]) -> Switches:
 def gas_of(parameters: dict[str, Any], locate: Locate) -> HadronGas:
     format, particles = parameters.get("gas_format"), parameters.get("particles")
     files = tuple((checksum, locate(checksum)) for checksum in files_of(parameters, "gas_files"))
-    gas = _gas(format, files, particles and tuple(particles))
+    gas = _gas(format, files, particles and tuple(particles), parameters.get("known_to"))
     checksums = _checksums(gas, switches_in(parameters))
     if not checksums.items() <= parameters.items():
         package = (
@@ -79,12 +81,15 @@ def gas_of(parameters: dict[str, Any], locate: Locate) -> HadronGas:
 
 @lru_cache(maxsize=4)
 def _gas(
-    format: str | None, files: tuple[tuple[str, str], ...], particles: tuple[int, ...] | None
+    format: str | None,
+    files: tuple[tuple[str, str], ...],
+    particles: tuple[int, ...] | None,
+    known_to: str | None,
 ) -> HadronGas:
     whole = HadronGas.standard() if format == STANDARD else None
     if format and files:
         whole = _read_quietly(format, *(path for _, path in files))
-    return narrowed(whole, particles, None)
+    return narrowed(whole, particles, None, known_to)
 
 
 def _read_quietly(format: str, path: str, decays: str | None = None) -> HadronGas:

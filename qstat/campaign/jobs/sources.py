@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import glob
+import os
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -13,7 +15,7 @@ from qstat.campaign.jobs.collision import as_collision
 from qstat.campaign.plan import Locate, Register, switches_in
 from qstat.campaign.plan.toml import as_energy, required
 from qstat.campaign.plan.versions import LATER_READER, needs_later_reader
-from qstat.events import BlastWave, Surface
+from qstat.events import BlastWave, Surface, generate
 from qstat.events.effects import MAX_CANDIDATES, bounding_volume, effects_for
 from qstat.events.output import candidates_per_event
 from qstat.events.sources import (
@@ -29,7 +31,7 @@ from qstat.events.sources import (
 _ENERGIES = ("T", "mu_B", "mu_S", "mu_Q")
 _WAVE = (*draws.BLAST_WAVE_KEYS, *draws.LATER_WAVE_KEYS)
 _NUMBERS = {"blast_wave": _WAVE, "surface": ("y_max", "cell_size", *_ENERGIES)}
-_EVERY_SOURCE = ("source", *gases.KEYS, "collision")
+_EVERY_SOURCE = ("source", "hadrons", *gases.KEYS, "collision")
 KEYS = {
     "blast_wave": (*_EVERY_SOURCE, *_WAVE),
     "surface": (*_EVERY_SOURCE, "surface", "surface_format", *draws.SURFACE_KEYS),
@@ -69,6 +71,13 @@ class Sources:
         parameters |= {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
         parameters |= {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
         return parameters, self._hadrons_of_wave(wave, parameters)
+
+    def events_holding(self, hadrons: Any, parameters: dict[str, Any]) -> int:
+        source, gas = (
+            draws.source_of(parameters, self._locate),
+            gases.gas_of(parameters, self._locate),
+        )
+        return len(generate(source, gas, hadrons=hadrons, rng=0, **switches_in(parameters)))
 
     def _gas(self, values: dict[str, Any]) -> dict[str, Any]:
         key = repr([values.get(key) for key in gases.KEYS])
@@ -127,3 +136,29 @@ def _hadrons_per_event(
     source: BlastWave | Surface, parameters: dict[str, Any], locate: Locate
 ) -> float:
     return candidates_per_event(draws.events_of(source, parameters, locate, 0, range(1)))
+
+
+def expand_patterns(job: dict[str, Any], home: str) -> None:
+    """A pattern in `surface` stands for the files that match it, in sorted order.
+
+    Alone or in a scan they are a point each, and in an inner list they make one surface.
+    """
+
+    def files(name: object) -> list[Any]:
+        if isinstance(name, list):
+            return [[file for part in name for file in files(part)]]
+        if (
+            not isinstance(name, str)
+            or glob.escape(name) == name
+            or os.path.exists(os.path.join(home, name))
+        ):
+            return [name]
+        found = glob.glob(name, root_dir=home, recursive=True)
+        if not (found := sorted(f for f in found if os.path.isfile(os.path.join(home, f)))):
+            raise ValueError(f"surface={name!r} matches no file in {home!r}")
+        return found
+
+    given = job.get("surface")
+    scan = given if isinstance(given, list) else [given]
+    if (expanded := [file for name in scan for file in files(name)]) != scan:
+        job["surface"] = expanded

@@ -5,7 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -83,6 +85,16 @@ class Plan:
     format: str
     points: tuple[PointPlan, ...]
     least_version: int = 1  # of the format, where the points alone do not show the need
+
+
+@contextmanager
+def naming(label: str) -> Iterator[None]:
+    """Put a point's label before each warning of a block."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for message, category in dict.fromkeys((str(each.message), each.category) for each in caught):
+        warnings.warn(f"{label}: {message}", category, stacklevel=1)
 
 
 def files_of(parameters: dict[str, Any], key: str) -> list[str]:

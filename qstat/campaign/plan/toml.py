@@ -31,7 +31,7 @@ _TEXT_OR_COMMENT = re.compile(
 _SYNONYMS = {
     "temperature": "T", "m": "mass", "n": "count", "size": "count", "events": "count",
     "jobs": "job", "rng": "seed", "species": "particle", "chemical_potential": "mu",
-    "format": "surface_format",
+    "format": "surface_format", "output_format": "format",
 }  # fmt: skip
 
 

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from qstat._support.arrays import COMPONENTS
 from qstat._support.files.array_files import ARRAY_FILES, Layout
 from qstat._support.files.streams import EagerFile
-from qstat.campaign.plan import EVENTS, PointPlan
+from qstat.campaign.jobs.gases import gas_of
+from qstat.campaign.plan import EVENTS, Locate, PointPlan
 from qstat.events.output import EVENT_FORMATS, Arrays, Collision, Contents, EventFormat, Piece
 
 Pieces = Iterable[NDArray[Any]]
@@ -65,10 +66,10 @@ class Format:
 
     def __init__(self, name: str, events: EventFormat) -> None:
         self._name, self._events = name, events
-        self.suffix, self.require = events.suffix, events.require
+        self.suffix, self.require, self.renamed = events.suffix, events.require, events.renamed
 
-    def check(self, point: PointPlan) -> None:
-        """Refuse a point that such files cannot hold."""
+    def check(self, point: PointPlan, locate: Locate | None) -> None:
+        """Refuse a point that such files cannot hold. Only with `locate` is its gas checked."""
         if point.quantity != EVENTS and self._name not in ARRAY_FILES:
             raise ValueError(
                 f"format={self._name!r} holds only events, and {point.label} has none: give it a "
@@ -79,6 +80,11 @@ class Format:
                 f"format={self._name!r} has no place for the collision of {point.label}: choose "
                 "'hepmc' or 'oscar'"
             )
+        if point.quantity == EVENTS and locate:
+            try:
+                self._events.check(_contents(point, point.span(0), locate))
+            except ValueError as error:
+                raise ValueError(f"{point.label}: {error}") from None
 
     def dtype(self, point: PointPlan) -> np.dtype[Any]:
         """Of the rows that `read` gives."""
@@ -91,12 +97,14 @@ class Format:
         values = rows * point.dtype.itemsize * math.prod(point.row_shape)
         return math.ceil(values) + ARRAY_FILES[self._name].overhead
 
-    def write(self, path: str, point: PointPlan, span: range, pieces: Pieces) -> str:
+    def write(
+        self, path: str, point: PointPlan, span: range, pieces: Pieces, locate: Locate
+    ) -> str:
         """Write a shard into an empty file, and return its checksum. No event may be split."""
         hashed = _HashedFile(path)
         with hashed.buffered() as file:
             if point.quantity == EVENTS:
-                with self._events.writing(file, _contents(point, span)) as prepare:
+                with self._events.writing(file, _contents(point, span, locate)) as prepare:
                     for piece in _numbered(pieces, span, point.dtype):
                         prepare(piece)()
             else:
@@ -114,9 +122,11 @@ class Format:
                 yield from ARRAY_FILES[self._name].read(file, _layout(point, span))
 
 
-def _contents(point: PointPlan, span: range) -> Contents:
-    collision = point.parameters.get("collision")
-    return Contents(span, point.dtype, collision and Collision(**collision))
+def _contents(point: PointPlan, span: range, locate: Locate | None = None) -> Contents:
+    """Reading needs no gas, and so no input files."""
+    given, gas = point.parameters, gas_of(point.parameters, locate) if locate else None
+    collision = Collision(**given["collision"]) if "collision" in given else None
+    return Contents(span, point.dtype, collision, gas=gas, widths="widths" in given)
 
 
 def _layout(point: PointPlan, span: range) -> Layout:

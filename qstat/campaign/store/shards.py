@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.files import atomic_path
-from qstat.campaign.plan import PointPlan
+from qstat.campaign.plan import Locate, PointPlan
 from qstat.campaign.store.formats import FORMATS, shard_checksum
 
 _RECEIPT = re.compile(r"\.(\d+)-(\d+)-(\d+)-([0-9a-f]{32})\.receipt")
@@ -80,7 +80,7 @@ class Shards:
         checksum = shard_checksum(self.path(shard))
         return next((receipt for receipt in possible if receipt.xxh3_128 == checksum), None)
 
-    def write(self, shard: int, pieces: Iterable[NDArray[Any]]) -> None:
+    def write(self, shard: int, pieces: Iterable[NDArray[Any]], locate: Locate) -> None:
         rows = 0
 
         def counted() -> Iterator[NDArray[Any]]:
@@ -94,7 +94,9 @@ class Shards:
         temporary = None
         try:
             with atomic_path(self.path(shard), stem=f"{shard:06d}") as temporary:
-                checksum = FORMATS[self.format].write(temporary, self.point, span, counted())
+                checksum = FORMATS[self.format].write(
+                    temporary, self.point, span, counted(), locate
+                )
                 receipt = f".{shard:06d}-{rows}-{os.path.getsize(temporary)}-{checksum}.receipt"
                 with open(os.path.join(self.folder, receipt), "ab"):
                     pass

@@ -12,6 +12,7 @@ from qstat._support.arrays import Floats, Ints
 from qstat.campaign.jobs.draws import source_of
 from qstat.campaign.jobs.gases import gas_of
 from qstat.campaign.plan import Locate, PointPlan, switches_in
+from qstat.campaign.store.formats import FORMATS
 from qstat.events.effects import Fireball, effects_for, means_of
 from qstat.events.sources import cells_of
 
@@ -23,12 +24,13 @@ class YieldFit:
     in clusters, and have a test of their own. Text files do not say which of them are primordial.
     """
 
-    def __init__(self, point: PointPlan, locate: Locate) -> None:
+    def __init__(self, point: PointPlan, locate: Locate, format: str = "npy") -> None:
         source, gas = source_of(point.parameters, locate), gas_of(point.parameters, locate)
         means = means_of(
             Fireball(cells_of(source), gas, effects_for(switches_in(point.parameters)))
         )
         self._margins, self._partners = (1 - means.error, 1 + means.error), means.partners
+        self._renamed = FORMATS[format].renamed(gas)
         self._audits = [audit() for audit in means.audits]
         primordial, self._final, self._is_sound = means.primordial(), None, True
         if means.final is not None:
@@ -38,6 +40,10 @@ class YieldFit:
         self._primordial = _Counts(primordial)
 
     def add(self, rows: NDArray[Any]) -> None:
+        if self._renamed:
+            written, rows = rows["pdg"], rows.copy()
+            for code, own in self._renamed.items():
+                rows["pdg"][written == code] = own
         codes = rows["pdg"]
         for audit in self._audits:
             self._is_sound &= audit.add(rows)

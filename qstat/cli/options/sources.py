@@ -11,7 +11,7 @@ from typing import Any
 from qstat.cli import options
 from qstat.events import BlastWave, HadronGas, Surface
 from qstat.events.effects import SWITCHES, Switches, checked_switches
-from qstat.events.gas import GAS_FORMATS, STANDARD, narrowed
+from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed
 from qstat.events.sources import BAD_CELLS, COORDINATES, IDEAL_BY_DEFAULT, SURFACE_FORMATS
 
 _THERMAL = ("T", "mu_B", "mu_S", "mu_Q")
@@ -51,6 +51,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     names: dict[str, Any] = {"action": "extend", "nargs": "+", "metavar": "NAME"}
     add("--particles", **names, help="default: all light and strange hadrons, or the whole table")
     add("--without", **names, help="species that are not emitted")
+    add(
+        "--known-to",
+        type=str.lower,
+        choices=tuple(AFTERBURNERS),
+        help="keep the species that it takes",
+    )
     add = parser.add_argument_group("the effects").add_argument
     for name, switch in SWITCHES.items():
         kind: dict[str, Any] = {"action": "store_false" if switch.default else "store_true"}
@@ -130,7 +136,7 @@ def gas_from(args: argparse.Namespace) -> HadronGas:
         raise ValueError(f"{_flag(stray[0])} needs the file of a particle table in --gas")
     elif args.gas:
         whole = HadronGas.standard()
-    return narrowed(whole, _names(args.particles), _names(args.without))
+    return narrowed(whole, _names(args.particles), _names(args.without), args.known_to)
 
 
 def switches_from(args: argparse.Namespace, gas: HadronGas) -> Switches:

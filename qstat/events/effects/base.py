@@ -49,6 +49,7 @@ class Effect:
     dtype = HADRON  # of the rows of events
     thins = False  # whether it rejects some candidates
     draws_masses = False
+    sees_charges = False  # whether its means depend on B, S and Q even where their mu is 0
     is_extensive = True  # whether the candidates stay in proportion to the volume
 
     def __init__(self, given: Switches) -> None:

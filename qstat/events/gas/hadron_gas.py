@@ -7,7 +7,9 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 
 from qstat import species
+from qstat._support.arguments import as_choice
 from qstat._support.files import PathLike
+from qstat.events.gas.afterburners import AFTERBURNERS, is_known, with_least_masses
 from qstat.events.gas.codes import FIRST_NUCLEUS, K0, K_LONG, K_SHORT, WIDEST_WEAK
 from qstat.events.gas.files import read_table
 from qstat.events.gas.files.standard import standard_codes, standard_table
@@ -40,6 +42,8 @@ class HadronGas:
     # A gas made from names has none, nor has one from an older pickle.
     _table: ParticleTable | None = None
     _medium: tuple[int, ...] = ()  # all that its table emits
+    _known_to: tuple[str, ...] = ()  # afterburners that narrow the medium and the masses
+    _format: str | None = None  # of the file that it was read from
 
     def __init__(self, particles: Iterable[str | int] | None = None) -> None:
         if particles is None:
@@ -115,7 +119,34 @@ class HadronGas:
         [(2212, 0.938), (-2212, 0.938)]
         """
         table, emitted = read_table(path, format, decays)
-        return cls._emitting(emitted, table)
+        gas = cls._emitting(emitted, table)
+        gas._format = format.lower()
+        return gas
+
+    def known_to(self, afterburner: str) -> HadronGas:
+        """The part of this gas that an afterburner takes.
+
+        That part is also the medium of the viscous corrections. With widths, no resonance is
+        lighter than the afterburner can decay. A gas read from SMASH's table is known to SMASH.
+
+        Parameters
+        ----------
+        afterburner
+            ``"smash"`` (3.3), or ``"urqmd"`` (3.4) for either of its formats.
+
+        Examples
+        --------
+        >>> HadronGas(["pi+", "Delta(1600)++", "deuteron"]).known_to("urqmd")
+        HadronGas(['pi+', 'Delta(1600)++'])
+        """
+        name = as_choice("afterburner", afterburner, tuple(AFTERBURNERS))
+        gas = copy.copy(self)
+        if name != self._format:
+            gas._known_to = tuple(sorted({*self._known_to, name}))
+            gas._species = tuple(h for h in self if is_known(h.pdg, h.mass, gas._known_to))
+        if not gas._species:
+            raise ValueError(f"{name} knows no species of {self!r}")
+        return gas
 
     def without(self, particles: Iterable[str | int]) -> HadronGas:
         """A gas that does not emit these species. They still occur as daughters.
@@ -173,19 +204,28 @@ def table_of(gas: HadronGas) -> ParticleTable:
     that the standard table lacks is final if it is a nucleus or decays weakly. Any other raises a
     ValueError, since its decays are not known.
     """
-    return gas._table if gas._table is not None else _standard_table_with(gas._species)
+    table = gas._table if gas._table is not None else _standard_table_with(gas._species)
+    return with_least_masses(table, gas._known_to) if gas._known_to else table
 
 
 def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
     """The table and the codes of the whole gas, of which this one may be a selection."""
-    if gas._table is None:
-        return standard_table(), standard_codes()
-    return gas._table, gas._medium
+    whole, names = _standard() if gas._table is None else gas, gas._known_to
+    assert whole._table is not None
+    if not names:
+        return whole._table, whole._medium
+    table = with_least_masses(whole._table, names)
+    return table, tuple(code for code in whole._medium if is_known(code, table[code].mass, names))
+
+
+def format_of(gas: HadronGas) -> str | None:
+    """Of the file that it was read from."""
+    return gas._format
 
 
 def state_of(gas: HadronGas) -> object:
     """Equal for gases that give the same events."""
-    return gas._species, gas._table, gas._medium
+    return gas._species, gas._table, gas._medium, gas._known_to
 
 
 @cache

@@ -15,8 +15,9 @@ def narrowed(
     gas: HadronGas | None,
     particles: Sequence[str | int] | None,
     without: Sequence[str | int] | None,
+    known_to: str | None,
 ) -> HadronGas:
-    """Those `particles` of a gas, or a gas made from their names; and then not those `without`."""
+    """Those `particles` of a gas, or a gas made from their names, narrowed by the other two."""
     if gas is None:
         gas = HadronGas(particles)
     elif particles is not None:
@@ -27,4 +28,6 @@ def narrowed(
         if absent := sorted(wanted - emitted):
             raise ValueError(f"the gas does not emit {table[absent[0]].name}")
         gas = gas.without(emitted - wanted)
-    return gas if without is None else gas.without(without)
+    if without is not None:
+        gas = gas.without(without)
+    return gas if known_to is None else gas.known_to(known_to)

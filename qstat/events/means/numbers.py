@@ -64,7 +64,8 @@ def grand_canonical(fireball: Fireball) -> Means:
     poles = [(np.array([hadron.mass]), np.ones(1)) for hadron in gas]
     rules = next(filter(None, (effect.mass_rules(gas) for effect in effects)), poles)
     masses = [rule[0] for rule in rules]
-    matters = [bool(row[chosen].any()) for row in cells.mu]
+    always = any(effect.sees_charges for effect in effects)
+    matters = [always or bool(row[chosen].any()) for row in cells.mu]
     laws: dict[Law, list[int]] = {}
     for i, hadron in enumerate(gas):
         charges = map(mul, (hadron.baryon_number, hadron.strangeness, hadron.charge), matters)

@@ -1,4 +1,4 @@
-"""A costly, positive function of a few variables at many points, by Chebyshev series in boxes.
+"""A costly function of a few variables at many points, by Chebyshev series in boxes.
 
 Events depend on the results, so nothing here uses BLAS or NumPy's elementary functions.
 """
@@ -59,8 +59,10 @@ def coefficients_along(values: Floats, axis: int) -> Floats:
     return result
 
 
-def interpolated(function: Logarithms, points: Floats, outputs: int) -> Floats:
+def interpolated(function: Logarithms, points: Floats, outputs: int, signed: int = 0) -> Floats:
     """The exponentials of the function. Each variable should change it by about as much as itself.
+
+    Its last `signed` outputs are no logarithms, but values of order 1, and stay as they are.
 
     Boxes are halved until a series converges in them. One with fewer points than the series would
     need nodes is evaluated at its points.
@@ -72,7 +74,7 @@ def interpolated(function: Logarithms, points: Floats, outputs: int) -> Floats:
     orders = np.select([extent < 1e-9, extent < 0.03, extent < 1.5], [1, 3, 5], 7)
     while True:
         if (count := math.prod(orders.tolist())) >= points.shape[1]:
-            return _directly(function, points)
+            return _directly(function, points, outputs - signed)
         axes = [chebyshev_nodes(int(order)) for order in orders]
         nodes = np.array(np.meshgrid(*axes, indexing="ij")).reshape(-1, count)
         nodes = centre[:, None] + (extent / 2)[:, None] * nodes
@@ -80,14 +82,21 @@ def interpolated(function: Logarithms, points: Floats, outputs: int) -> Floats:
         series = _in_pieces(function, nodes).reshape(outputs, *orders)
         if np.isnan(series).any():
             if count == 1:
-                return _directly(function, points)
+                return _directly(function, points, outputs - signed)
             worst = int(np.argmax(extent))
             break
         for axis in np.flatnonzero(orders > 1):
             series = coefficients_along(series, int(axis) + 1)
         tails = np.array([_tail(series, axis + 1) for axis in range(len(orders))])
         if tails.max() <= _TOLERANCE:
-            exp_series(*_terms(series), centre, 2 / np.maximum(extent, 1e-9), sheared, result)
+            exp_series(
+                *_terms(series),
+                centre,
+                2 / np.maximum(extent, 1e-9),
+                sheared,
+                result,
+                outputs - signed,
+            )
             return result
         orders += 2 * (tails > _TOLERANCE) + 2 * (tails > 100 * _TOLERANCE)
         if orders.max() > _MOST_ORDERS or math.prod(orders.tolist()) > _MOST_NODES:
@@ -96,7 +105,7 @@ def interpolated(function: Logarithms, points: Floats, outputs: int) -> Floats:
     lower = sheared[worst] <= centre[worst]
     del sheared
     for side in np.flatnonzero(lower), np.flatnonzero(~lower):
-        result[:, side] = interpolated(function, points.take(side, axis=1), outputs)
+        result[:, side] = interpolated(function, points.take(side, axis=1), outputs, signed)
     return result
 
 
@@ -121,9 +130,11 @@ def _in_pieces(function: Logarithms, points: Floats) -> Floats:
     return np.concatenate([function(points[:, start : start + _PIECE]) for start in starts], axis=1)
 
 
-def _directly(function: Logarithms, points: Floats) -> Floats:
-    logarithms = _in_pieces(function, points)
-    return np.where(np.isnan(logarithms), np.nan, exp(np.maximum(logarithms, _FLOOR)))
+def _directly(function: Logarithms, points: Floats, count: int) -> Floats:
+    values = _in_pieces(function, points)
+    logarithms = values[:count]
+    values[:count] = np.where(np.isnan(logarithms), np.nan, exp(np.maximum(logarithms, _FLOOR)))
+    return values
 
 
 def _tail(series: Floats, axis: int) -> float:

@@ -16,9 +16,9 @@ LIMITS = AXES, MOST_ORDERS, MOST_OUTPUTS
 @cython.wraparound(False)
 def exp_series(
     const int64_t[:, ::1] degrees, const double[:, ::1] coefficients, const double[::1] centre,
-    const double[::1] scale, const double[:, ::1] points, double[:, ::1] out,
+    const double[::1] scale, const double[:, ::1] points, double[:, ::1] out, int logarithms,
 ):
-    """Write the exponential of a series in (points - centre) * scale. Points are columns."""
+    """Sum series in (points - centre) * scale, and take the exponential of the first few."""
     cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef double x[AXES * BATCH]
     cdef double values[MOST_OUTPUTS * BATCH]
@@ -28,11 +28,13 @@ def exp_series(
     orders = np.max(degrees, axis=0) + 1
     if (
         degrees.shape[1] != AXES or coefficients.shape[1] != MOST_OUTPUTS or out.shape[1] != n
+        or logarithms > out.shape[0]
         or max(orders) > MOST_ORDERS or points.shape[0] > AXES or out.shape[0] > MOST_OUTPUTS
     ):
         raise ValueError("the shapes do not fit")
     series.degrees, series.coefficients = &degrees[0, 0], &coefficients[0, 0]
     series.terms, series.outputs, series.orders = <int>len(degrees), <int>len(out), orders
+    series.logarithms = logarithms
     with nogil:
         for i in range(AXES * BATCH):
             x[i] = 0.0

@@ -98,12 +98,18 @@ class Events(Sequence[NDArray[Any]]):
         ----------
         format
             ``"oscar"`` (OSCAR2013), ``"hepmc"`` (HepMC3), either with ``".gz"``, ``"npy"``,
-            ``"hdf5"`` or ``"root"``. The last two need their extras. By default it follows the
+            ``"hdf5"`` or ``"root"``; the last two need their extras. For an afterburner,
+            ``"smash"``, ``"urqmd"`` (Duke's format) or ``"oscar1997"``. By default it follows the
             suffix.
         collision
             The beams and the heavy-ion record of a HepMC3 file. OSCAR takes its impact parameter.
         progress
             Called with each event once it is written: in order, but by any of the threads.
+
+        Raises
+        ------
+        ValueError
+            If the afterburner would lose or reject any of the events. No file is left then.
 
         Examples
         --------
@@ -226,13 +232,17 @@ def write_events(
         raise TypeError(f"collision must be a Collision, not {type(collision).__name__}")
     format = format_for(path, name, collision is not None)
     dtype, hadrons = events._emitter.dtype, candidates_per_event(events) * len(events)
+    contents = Contents(
+        events._numbers, dtype, collision, hadrons, events._gas, "widths" in events._switches
+    )
+    format.check(contents)
     try:
         require_space(path, format.size(len(events), hadrons, dtype))
     except OSError:  # that was an upper bound, so estimate the size from a sample
         numbers, sample = next(in_pieces(events), (range(1), ()))
         hadrons = len(sample) / len(numbers) * len(events)
         require_space(path, format.size(len(events), hadrons, dtype))
-    contents = Contents(events._numbers, dtype, collision, hadrons)
+        contents = contents._replace(hadrons=hadrons)
 
     with (
         atomic_path(path) as temporary,

@@ -21,7 +21,7 @@ from qstat.events.sources.cells import Cells, Geometry
 
 class Viscosity(Effect):
     switches = (
-        Switch("viscosity", None, "default: ideal emission", choices=("ptb", "linear")),
+        Switch("viscosity", None, "default: ideal emission", choices=("ptb", "linear", "grad")),
         Switch("shear", True, "leave out the shear stress"),
         Switch("bulk", True, "leave out the bulk stress"),
     )
@@ -42,7 +42,7 @@ class Viscosity(Effect):
                 f"viscosity={self.given['viscosity']!r} needs a viscous stress, and {kind} has "
                 "none: read a surface with viscous columns, or give Surface its shear or bulk"
             )
-        matters = tuple(bool(row.any()) for row in cells.mu)
+        matters = tuple(self.given["viscosity"] == "grad" or bool(row.any()) for row in cells.mu)
         self._medium = medium_for(*medium_of(fireball.gas), "widths" in self.given, matters)
         fireball.other_bosons += self._medium.bosons
 
@@ -55,11 +55,12 @@ class Viscosity(Effect):
             fireball.cells, fireball.chosen, self._medium, form, *parts
         )
         fireball.volume = self.corrections.volume
+        self.sees_charges = form == "grad" and bool(self.corrections.rows[:, 7:].any())
 
     def stages(self, setup: Setup) -> Stages:
         """The stage that gives the direction also weighs the flux."""
         arguments = setup.cells, self.corrections.rows[setup.used]
-        if self.corrections.is_linear:
+        if self.corrections.is_weighted:
             return {"flux": [], "direction": [WeightedMomenta(*arguments, not setup.is_uniform)]}
         return {"flux": [], "direction": [MappedMomenta(*arguments)]}
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats, Indices
+from qstat.events.effects.viscosity.grad import grad_coefficients
 from qstat.events.effects.viscosity.medium import DEEPEST, Medium
 from qstat.events.effects.viscosity.stress import rest_shear, shear_factors
 from qstat.events.numerics.chebyshev import interpolated
@@ -27,7 +29,7 @@ class Corrections(NamedTuple):
     rows: Floats  # as the struct Correction
     volume: Floats  # that would give the cell's candidates, in equilibrium
     is_space_like: NDArray[np.bool_]
-    is_linear: bool
+    is_weighted: bool  # by 1 + delta, and not mapped
 
 
 def corrections_for(
@@ -39,10 +41,13 @@ def corrections_for(
     def where(index: int) -> str:
         return cells.name(chosen[index])
 
+    width = 10 if form == "grad" else 8
     if has_shear:
-        rows = rest_shear(cells.stress, cells.u, cells.position, cells.has_milne_stress, chosen)
+        rows = rest_shear(
+            cells.stress, cells.u, cells.position, cells.has_milne_stress, chosen, width
+        )
     else:
-        rows = np.zeros((chosen.size, 8))
+        rows = np.zeros((chosen.size, width))
     bulk = cells.stress[BULK_ROW].take(chosen) if has_bulk else np.zeros(chosen.size)
     size, off = rows[:, 6].copy(), rows[:, 7].copy()
     for name, values in ("|shear|", size), ("bulk", bulk):
@@ -52,23 +57,27 @@ def corrections_for(
     np.divide(1, T, out=points[0])
     cells.mu.take(chosen, 1, points[1:4], "clip")  # "raise" would take a buffer
     points[1:4] *= points[0]
-    is_linear = form == "linear"
-    function, outputs = (medium.for_linear, 4) if is_linear else (medium.for_ptb, 3)
-    coefficients = interpolated(function, points[:4], outputs)
+    if form == "grad":
+        coefficients = interpolated(partial(grad_coefficients, medium), points[:4], 7, signed=5)
+    else:
+        function, outputs = (medium.for_linear, 4) if form == "linear" else (medium.for_ptb, 3)
+        coefficients = interpolated(function, points[:4], outputs)
     rule = f"is too low: viscosity needs (mu - m)/T <= {DEEPEST:g} for every species of the medium"
     P = coefficients[0]
     require(P > 0, "T", T, rule, where)
-    scale: Floats | float
-    if is_linear:
-        scale, is_edge = _linear(rows, bulk, coefficients)
+    scale: Floats | float = 2.0
+    if is_weighted := form != "ptb":
+        is_edge = (shear_factors(rows, P + bulk) < 1) | (np.abs(bulk) > P)
+        for piece in _pieces(len(rows)):
+            (_grad if form == "grad" else _linear)(rows[piece], bulk[piece], coefficients[:, piece])
     else:
         scale, is_edge = _ptb(rows, bulk, coefficients, points, medium)
 
     volume = cells.volume.take(chosen)
     _remark_on_shear(np.where(size > 1e-6 * P, off, 0.0), volume)
-    _remark_on_edges(is_edge, volume, is_linear)
+    _remark_on_edges(is_edge, volume, is_weighted)
     bound, is_space_like = _flux_bounds(cells)
-    return Corrections(rows, scale * bound.take(chosen), is_space_like.take(chosen), is_linear)
+    return Corrections(rows, scale * bound.take(chosen), is_space_like.take(chosen), is_weighted)
 
 
 def _flux_bounds(cells: Cells) -> tuple[Floats, NDArray[np.bool_]]:
@@ -85,21 +94,29 @@ def _pieces(count: int) -> list[slice]:
     return [slice(start, start + 4096) for start in range(0, count, 4096)]
 
 
-def _linear(rows: Floats, bulk: Floats, coefficients: Floats) -> tuple[float, NDArray[np.bool_]]:
-    """Turn the rows into corrections. Return the factor of the density, and the edge cells."""
-    P, J, c, K = coefficients
-    is_edge = (shear_factors(rows, P + bulk) < 1) | (np.abs(bulk) > P)
-    for piece in _pieces(len(rows)):
-        rows[piece] *= (0.5 / J[piece])[:, None]
-        rows[piece, 6] = scaled = bulk[piece] / K[piece]
-        rows[piece, 7] = c[piece] * scaled
-    return 2.0, is_edge
+def _linear(rows: Floats, bulk: Floats, coefficients: Floats) -> None:
+    """Turn rows of the shear stress into corrections."""
+    _, J, c, K = coefficients
+    rows *= (0.5 / J)[:, None]
+    rows[:, 6] = scaled = bulk / K
+    rows[:, 7] = c * scaled
+
+
+def _grad(rows: Floats, bulk: Floats, coefficients: Floats) -> None:
+    """The same."""
+    inverse = 1 / coefficients[1]
+    *terms, of_square = coefficients[2:] * (bulk * inverse)
+    for column, term in enumerate(terms, 6):
+        rows[:, column] = term
+    inverse /= 2
+    for column in range(6):
+        rows[:, column] = rows[:, column] * inverse + (of_square if column in _DIAGONAL else 0.0)
 
 
 def _ptb(
     rows: Floats, bulk: Floats, coefficients: Floats, points: Floats, medium: Medium
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """As `_linear`. It overwrites the fifth row of the points."""
+    """The same. Return z and the edge cells. It overwrites the fifth row of the points."""
     P, anomaly, beta = coefficients
     allowed = np.clip(bulk, (_LEAST_PRESSURE - 1) * P, _MOST_PRESSURE / 3 * anomaly)
     factors = shear_factors(rows, P + allowed)
@@ -130,9 +147,9 @@ def _remark_on_shear(off: Floats, volume: Floats) -> None:
         )
 
 
-def _remark_on_edges(is_edge: NDArray[np.bool_], volume: Floats, is_linear: bool) -> None:
+def _remark_on_edges(is_edge: NDArray[np.bool_], volume: Floats, is_weighted: bool) -> None:
     if is_edge.any():
-        remedy = "the cut of delta to +-1 limits it" if is_linear else "it was reduced to fit"
+        remedy = "the cut of delta to +-1 limits it" if is_weighted else "it was reduced to fit"
         warnings.warn(
             f"the viscous stress exceeds the pressure in {_share(is_edge, volume)}; there {remedy}",
             stacklevel=1,

@@ -37,7 +37,7 @@ def viscous_numbers(
         return ideal_numbers(cells, chosen[used], Elements(volume[used], none, none), masses)
 
     # With PTB a time-like cell keeps every candidate.
-    thinned = np.where(corrections.is_linear | corrections.is_space_like, corrections.volume, 0.0)
+    thinned = np.where(corrections.is_weighted | corrections.is_space_like, corrections.volume, 0.0)
     whole, candidates = from_volume(corrections.volume - thinned), from_volume(thinned)
     shares = _kept_shares(cells, chosen, corrections, thinned, masses)
     return {law: whole[law] + shares[law] * candidates[law] for law in masses}
@@ -57,7 +57,7 @@ def _kept_shares(
         columns = [(mass, q, 1.0, *rest) for (q, *rest), _, nodes, _ in parts for mass in nodes]
         chances = mean_chances(
             *as_columns(np.transpose(columns)), cells.u, cells.sigma, cells.T, cells.mu, chosen,
-            rows, corrections.is_linear, volume, shares,
+            rows, corrections.is_weighted, volume, shares,
         )  # fmt: skip
         found = np.split(chances, np.cumsum([part.masses.size for part in parts[:-1]], dtype=int))
         done, parts = zip(parts, found, strict=True), []

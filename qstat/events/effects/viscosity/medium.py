@@ -32,7 +32,7 @@ def as_columns(rows: Floats) -> tuple[Floats, int]:
     return np.ascontiguousarray(padded), rows.shape[1]
 
 
-class _Sums(NamedTuple):
+class Sums(NamedTuple):
     """For each point, a row over x = p/m of sums over the species, times the measure."""
 
     square: Floats  # of x
@@ -40,6 +40,7 @@ class _Sums(NamedTuple):
     F5: Floats  # m^5 f (1 - q f)
     F6: Floats
     shift: Floats  # the logarithm of the factor that each point's sums lack; NaN if it has none
+    by_charge: Floats  # rows m^5 F X and m^4 F X Y for B, S and Q, if they were asked for
 
 
 class Medium:
@@ -81,7 +82,7 @@ class Medium:
 
     def for_linear(self, points: Floats) -> Floats:
         """P, J, c and K."""
-        square, f4, F5, F6, shift = self._sums(points)
+        square, f4, F5, F6, shift, _ = self.sums(points)
         gamma = np.sqrt(1 + square)
         energies, third = F5 * (1 + square), square / (3 * (1 + square))  # of the speed's square
         c = (energies * third).sum(axis=1) / energies.sum(axis=1)
@@ -91,7 +92,7 @@ class Medium:
 
     def for_ptb(self, points: Floats) -> Floats:
         """P, e - 3P and beta."""
-        square, f4, F5, _, shift = self._sums(points)
+        square, f4, F5, _, shift, _ = self.sums(points)
         anomaly = f4 / np.sqrt(1 + square)
         beta = (F5 * (square * square / (1 + square))).sum(axis=1) * points[0] / 15
         result: Floats = (
@@ -105,7 +106,7 @@ class Medium:
         That is about twice ln(lambda), so Newton's method converges at once.
         """
         fresh = np.append(True, (points[:4, 1:] != points[:4, :-1]).any(axis=0))
-        square, f4, _, _, shift = self._sums(points[:4, fresh])
+        square, f4, _, _, shift, _ = self.sums(points[:4, fresh])
         which = np.cumsum(fresh) - 1
         anomaly = f4 / np.sqrt(1 + square)
         thrice, trace = (anomaly * square).sum(axis=1)[which], anomaly.sum(axis=1)[which]
@@ -126,7 +127,7 @@ class Medium:
         result: Floats = np.array([logarithm, z]) + 0 * shift[which]
         return result
 
-    def _sums(self, points: Floats) -> _Sums:
+    def sums(self, points: Floats, by_charge: bool = False) -> Sums:
         beta, (mass, q, _, B, S, Q) = np.ascontiguousarray(points[0]), self._rows
         alphas = points[1, :, None] * B + points[2, :, None] * S + points[3, :, None] * Q
         gaps = beta[:, None] * mass - alphas
@@ -142,9 +143,11 @@ class Medium:
         start, stop = log([first, kinetic * (kinetic + 2)]) / 2
         step = min(0.22, 0.7 / max(depth, 1))
         x = exp(start + step * np.arange(8 * math.ceil((stop - start) / step / 8)))
-        sums = occupations(*self._columns, beta, gaps, np.sqrt(1 + x * x))
+        sums = occupations(*self._columns, beta, gaps, np.sqrt(1 + x * x), by_charge)
         sums *= x * x * x * (step / (2 * math.pi * math.pi * HBAR_C * HBAR_C * HBAR_C))
-        return _Sums(x * x, sums[:, 0], sums[:, 1], sums[:, 2], np.where(valid, -shift, np.nan))
+        return Sums(
+            x * x, sums[:, 0], sums[:, 1], sums[:, 2], np.where(valid, -shift, np.nan), sums[:, 3:]
+        )
 
 
 medium_for = lru_cache(maxsize=8)(Medium)

@@ -9,10 +9,10 @@ def mean_chances(
     mu: Floats,
     chosen: Indices,
     corrections: Floats,
-    is_linear: bool,
+    is_weighted: bool,
     volumes: Floats,
     shares: Floats,
 ) -> Floats: ...
 def occupations(
-    columns: Floats, count: int, beta: Floats, gaps: Floats, gamma: Floats
+    columns: Floats, count: int, beta: Floats, gaps: Floats, gamma: Floats, by_charge: bool
 ) -> Floats: ...

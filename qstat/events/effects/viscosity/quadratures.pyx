@@ -10,7 +10,8 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
 
 from qstat._core.hadrons.fluid cimport (
-    FINEST, Correction, FluidKernels, Kinds, Ray, Site, contract, dot, paired_flux,
+    ALL_SUMS, FINEST, PLAIN_SUMS, Correction, FluidKernels, Kinds, Ray, Site, contract, dot,
+    paired_flux,
 )
 from qstat._core.particles.frames cimport Frame, point, set_element, set_flow, squared, turn
 from qstat._core.simd.dispatch cimport kernels_for
@@ -42,23 +43,23 @@ cdef Kinds kinds_in(const double[:, ::1] columns, int count):
 @cython.wraparound(False)
 def occupations(
     const double[:, ::1] columns, int count, const double[::1] beta, const double[:, :] gaps,
-    const double[::1] gamma,
+    const double[::1] gamma, bint by_charge,
 ):
-    """For each point, with a beta and a row of (m - mu)/T, the three rows of sums of `occupy`."""
+    """For each point, with a beta and a row of (m - mu)/T, the rows of sums of `occupy`."""
     cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef Kinds kinds = kinds_in(columns, count)
-    cdef int n = <int>gamma.shape[0]
+    cdef int n = <int>gamma.shape[0], rows = ALL_SUMS if by_charge else PLAIN_SUMS
     cdef double[::1] row = np.zeros(count + WIDEST)
     cdef Py_ssize_t i, j
     if n % WIDEST or gaps.shape[0] != beta.shape[0] or gaps.shape[1] != count:
         raise ValueError("the shapes do not fit")
-    result = np.zeros((beta.shape[0], 3, n))
+    result = np.zeros((beta.shape[0], rows, n))
     cdef double[:, :, ::1] out = result
     with nogil:
         for i in range(beta.shape[0]):
             for j in range(count + WIDEST):
                 row[j] = gaps[i, j] if j < count else 0.0
-            kernels.occupy(&kinds, beta[i], &row[0], &gamma[0], n, &out[i, 0, 0])
+            kernels.occupy(&kinds, beta[i], &row[0], &gamma[0], n, rows, &out[i, 0, 0])
     return result
 
 
@@ -114,7 +115,7 @@ cdef void lay_rays(
 def mean_chances(
     const double[:, ::1] columns, int count, const double[:, :] flow, const double[:, :] sigma,
     const double[:] T, const double[:, :] mu, const int64_t[::1] chosen,
-    const double[:, ::1] corrections, bint is_linear, const double[::1] volumes,
+    const double[:, ::1] corrections, bint is_weighted, const double[::1] volumes,
     const double[::1] shares,
 ):
     """The share of each species' candidates that a correction keeps, over the chosen cells.
@@ -133,6 +134,7 @@ def mean_chances(
     cdef const Correction* correction
     cdef Py_ssize_t i, j, k
     cdef int level
+    site.is_grad = corrections.strides[0] == sizeof(Correction)
     for k in range(chosen.shape[0]):
         PyErr_CheckSignals()
         i, correction = chosen[k], <const Correction*>&corrections[k, 0]
@@ -144,7 +146,7 @@ def mean_chances(
         set_element(&frame, set_flow(&frame, False), element)
         site.T, site.s0, site.bound = T[i], frame.s0, paired_flux(frame.s0, frame.s)
         site.weight = volumes[k] * site.T * site.T * site.T
-        site.correction = correction if is_linear else NULL
+        site.correction = correction if is_weighted else NULL
         if site.bound > 0.0:
             level = <int>(1.0 + (FINEST - 1) * sqrt(sqrt(min(shares[k], 1.0))))
             if level >= GAUSS_LEVEL:

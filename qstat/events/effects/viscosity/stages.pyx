@@ -6,32 +6,33 @@ from libc.stdint cimport uint64_t
 from qstat._core.hadrons.batch cimport Batch
 from qstat._core.hadrons.emission cimport Stage
 from qstat._core.hadrons.fluid cimport Correction, FluidKernels
-from qstat._core.hadrons.records cimport Cell
+from qstat._core.hadrons.records cimport Cell, Species
 from qstat._core.simd.vector cimport prefetch
 from qstat._core.structs cimport ROOM
 
 
 cdef class _Corrected(Stage):
-    """It holds a row of eight for each cell, as the struct Correction."""
+    """It holds a row for each cell, as the struct Correction: of eight, or of ten for Grad's."""
 
     cdef const Cell* cells
-    cdef const Correction* corrections
+    cdef const double* rows
+    cdef Py_ssize_t width
     cdef tuple memory
 
-    def __init__(self, const Cell[::1] cells, const double[:, ::1] corrections):
-        if len(corrections) != len(cells) or corrections.strides[0] != sizeof(Correction):
+    def __init__(self, const Cell[::1] cells, const double[:, ::1] rows):
+        if len(rows) != len(cells) or rows.shape[1] not in (8, 10):
             raise ValueError("each cell needs a correction")
-        self.memory = cells, corrections
-        self.cells, self.corrections = &cells[0], <const Correction*>&corrections[0, 0]
+        self.memory = cells, rows
+        self.cells, self.rows, self.width = &cells[0], &rows[0, 0], rows.shape[1]
 
     cdef void find(self, const Batch* batch, uint64_t* addresses) noexcept nogil:
-        cdef const Correction* correction
+        cdef const double* row
         cdef int i
         for i in range(batch.padded):
-            correction = self.corrections + (batch.cells[i] - self.cells)
-            prefetch(correction)
-            prefetch(&correction.shift)
-            addresses[i] = <uint64_t>correction
+            row = self.rows + self.width * (batch.cells[i] - self.cells)
+            prefetch(row)
+            prefetch(row + self.width - 1)
+            addresses[i] = <uint64_t>row
 
 
 @cython.final
@@ -46,7 +47,7 @@ cdef class MappedMomenta(_Corrected):
 
 @cython.final
 cdef class WeightedMomenta(_Corrected):
-    """The linear form: a momentum of equilibrium is kept with (1 + delta)/2.
+    """The linear form and Grad's: a momentum of equilibrium is kept with (1 + delta)/2.
 
     With `has_own_laws`, LawWeight has noted the T and mu of each cell. Without, the bound has them.
     """
@@ -59,9 +60,20 @@ cdef class WeightedMomenta(_Corrected):
 
     cdef void apply(self, Batch* batch) noexcept nogil:
         cdef uint64_t addresses[ROOM]
+        cdef double of_energy[ROOM]
+        cdef bint is_grad = self.width * sizeof(double) == sizeof(Correction)
+        cdef const Species* species
+        cdef const double* terms
+        cdef int i
         self.find(batch, addresses)
-        cdef const FluidKernels* kernels = <const FluidKernels*>batch.kernels.fluids
-        if self.has_own_laws:
-            kernels.weighted_momenta(batch, addresses, batch.now.own_T, batch.now.own_mu)
-        else:
-            kernels.weighted_momenta(batch, addresses, batch.now.T, batch.now.mu)
+        for i in range(batch.padded if is_grad else 0):
+            species, terms = batch.species[i], (<const Correction*>addresses[i]).terms
+            of_energy[i] = (
+                species.baryon_number * terms[1] + species.strangeness * terms[2]
+                + species.charge * terms[3]
+            )
+        (<const FluidKernels*>batch.kernels.fluids).weighted_momenta(
+            batch, addresses, &batch.now.own_T[0] if self.has_own_laws else &batch.now.T[0],
+            &batch.now.own_mu[0] if self.has_own_laws else &batch.now.mu[0],
+            &of_energy[0] if is_grad else NULL,
+        )

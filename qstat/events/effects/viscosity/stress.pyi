@@ -1,6 +1,6 @@
 from qstat._support.arrays import Floats, Indices
 
 def rest_shear(
-    stress: Floats, flow: Floats, position: Floats, is_milne: bool, chosen: Indices
+    stress: Floats, flow: Floats, position: Floats, is_milne: bool, chosen: Indices, width: int = 8
 ) -> Floats: ...
 def shear_factors(rows: Floats, pressure: Floats) -> Floats: ...

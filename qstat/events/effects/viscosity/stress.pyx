@@ -36,15 +36,15 @@ cdef inline vec lowest_eigenvalue(const vec* t) noexcept nogil:
 @cython.wraparound(False)
 def rest_shear(
     const double[:, :] stress, const double[:, :] flow, const double[:, :] position,
-    bint is_milne, const int64_t[::1] chosen,
+    bint is_milne, const int64_t[::1] chosen, int width=8,
 ):
-    """For the chosen cells, rows of the traceless tensor in the rest frame, and two more columns.
+    """For the chosen cells, rows of the traceless tensor in the rest frame, and more columns.
 
-    Those are its norm, and its relative error in being transverse and traceless as it was given.
+    The next two are its norm, and by what share of that it was not transverse and traceless.
     Only the spatial components are used: a projection of all ten would multiply their rounding by
     gamma^4. With `is_milne` they lie along the Milne axes of each cell.
     """
-    result = np.empty((chosen.shape[0], 8))
+    result = np.empty((chosen.shape[0], max(width, 8)))
     cdef double[:, ::1] out = result
     cdef vec t[6]
     cdef vec u[3]

@@ -11,6 +11,8 @@ from qstat.events.output.files.arrays import Arrays
 from qstat.events.output.files.base import EventFormat
 from qstat.events.output.files.hepmc import Hepmc
 from qstat.events.output.files.oscar import Oscar
+from qstat.events.output.files.smash import Smash
+from qstat.events.output.files.urqmd import Duke, Oscar1997
 
 EVENT_FORMATS: dict[str, EventFormat] = {
     "oscar": Oscar(compressed=False),
@@ -18,6 +20,7 @@ EVENT_FORMATS: dict[str, EventFormat] = {
     "hepmc": Hepmc(compressed=False),
     "hepmc.gz": Hepmc(compressed=True),
     **{name: Arrays(kind) for name, kind in ARRAY_FILES.items()},
+    **{format.name: format for format in (Duke(), Oscar1997(), Smash())},
 }
 SUFFIXES = ", ".join(format.suffix for format in EVENT_FORMATS.values())
 _OTHER_NAMES = {"h5": "hdf5", "hepmc3": "hepmc", "hepmc3.gz": "hepmc.gz"}
@@ -36,7 +39,8 @@ def format_for(path: PathLike, name: str | None, with_collision: bool) -> EventF
         name = next((n for n in (*EVENT_FORMATS, *_OTHER_NAMES) if ending.endswith(f".{n}")), None)
         if name is None:
             raise ValueError(
-                f"cannot tell the format of {os.fspath(path)!r}: end it with one of {SUFFIXES}"
+                f"cannot tell the format of {os.fspath(path)!r}: end it with one of {SUFFIXES}, "
+                "or name the format (--output-format)"
             )
     format = EVENT_FORMATS[format_name(name)]
     if with_collision and not format.holds_collision:

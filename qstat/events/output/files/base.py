@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Ints
+from qstat.events.gas import HadronGas
 from qstat.events.output.collision import Collision
 from qstat.events.output.starts import event_starts
 
@@ -38,6 +39,13 @@ class Contents(NamedTuple):
     dtype: np.dtype[Any]
     collision: Collision | None = None
     hadrons: float = 0.0  # about how many, if that is known
+    gas: HadronGas | None = None  # these two are needed for writing an afterburner's file
+    widths: bool = False
+
+    @property
+    def impact(self) -> float:
+        """The impact parameter, or 0."""
+        return (self.collision and self.collision.impact_parameter) or 0.0
 
 
 #: Any thread may prepare any piece. What it returns writes it, and is called in order.
@@ -52,6 +60,14 @@ class EventFormat(ABC):
     def require(self) -> object:
         """Import any library that it needs, or say how to install that."""
         return None
+
+    def check(self, contents: Contents) -> None:
+        """Refuse at once the events that the file's reader would lose or reject."""
+        return None
+
+    def renamed(self, gas: HadronGas) -> dict[int, int]:
+        """The codes in a file that differ from those of the gas, each with the gas's."""
+        return {}
 
     def stored(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         """The fields that a file keeps of such hadrons."""

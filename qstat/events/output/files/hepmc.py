@@ -9,15 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat import species
 from qstat._core.hadrons.records import HADRON
 from qstat._support.arrays import Floats, Ints
 from qstat._version import __version__
-from qstat.events.gas.codes import charges_of
 from qstat.events.output.collision import Beam, Collision, beams_of
 from qstat.events.output.files.base import Contents, Piece
 from qstat.events.output.files.printers import FM_IN_MM, HepmcPrinter, Printer
-from qstat.events.output.files.text import Text, numbers_in
+from qstat.events.output.files.text import Text, charges_for, numbers_in
 
 # Code 90 is set aside for generators' own use. Analyses for any beams take the range of their
 # histograms from the energy, so it must not be small.
@@ -37,7 +35,7 @@ class Hepmc(Text):
     footer = b"HepMC::Asciiv3-END_EVENT_LISTING\n\n"
     usual_bytes = (280, 330), (7, 122)
 
-    def header(self) -> bytes:
+    def header(self, contents: Contents) -> bytes:
         return (
             "HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\nW Default\n"
             f"T qstat\\|{__version__}\\|thermal hadrons\n"
@@ -51,7 +49,7 @@ class Hepmc(Text):
         opening = "".join(f"{line}\n" for line in lines).encode()
         return lambda piece: HepmcPrinter(piece.hadrons, piece.starts, piece.numbers.start, opening)
 
-    def parse(self, block: bytes, first: int) -> tuple[Ints, NDArray[Any]]:
+    def parse(self, block: bytes, first: int, done: int) -> tuple[Ints, NDArray[Any]]:
         def found(pattern: bytes, width: int, shift: int = 0) -> Floats:
             return numbers_in(b"\n".join(re.findall(pattern, block)), width, shift)
 
@@ -63,14 +61,8 @@ class Hepmc(Text):
         names = ("x", "y", "z", "t", "pdg", "px", "py", "pz", "E", "mass")
         for name, column in zip(names, [*places.T, *rows.T[:-1]], strict=True):
             hadrons[name] = column
-        codes, kinds = np.unique(hadrons["pdg"], return_inverse=True)
-        hadrons["charge"] = np.array(list(map(_charge, codes.tolist())), int)[kinds]
+        hadrons["charge"] = charges_for(hadrons["pdg"])
         return events, hadrons
-
-
-def _charge(code: int) -> int:
-    """A file has no charges. Its species may be those of any table, or products of decays."""
-    return round(species.find(code).charge) if abs(code) < 100 else charges_of(code).charge
 
 
 def _heavy_ion(collision: Collision | None) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ class Oscar(Text):
     name = "oscar"
     usual_bytes = (96, 180), (8, 92)
 
-    def header(self) -> bytes:
+    def header(self, contents: Contents) -> bytes:
         return (
             "#!OSCAR2013 particle_lists t x y z mass p0 px py pz pdg ID charge\n"
             "# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e\n"
@@ -33,13 +34,14 @@ class Oscar(Text):
         ).encode()
 
     def printers(self, contents: Contents) -> Callable[[Piece], Printer]:
-        impact = (contents.collision and contents.collision.impact_parameter) or 0.0
-        ending = f" end 0 impact {impact:.3f} scattering_projectile_target yes\n".encode()
-        return lambda piece: OscarPrinter(
-            piece.hadrons, piece.starts, piece.numbers.start - contents.numbers.start, ending
-        )
+        return partial(self.printer, contents)
 
-    def parse(self, block: bytes, first: int) -> tuple[Ints, NDArray[Any]]:
+    def printer(self, contents: Contents, piece: Piece, codes: Ints | None = None) -> Printer:
+        ending = f" end 0 impact {contents.impact:.3f} scattering_projectile_target yes\n".encode()
+        first = piece.numbers.start - contents.numbers.start
+        return OscarPrinter(piece.hadrons, piece.starts, first, ending, codes)
+
+    def parse(self, block: bytes, first: int, done: int) -> tuple[Ints, NDArray[Any]]:
         events = np.array(re.findall(rb"# event (\d+) out (\d+)", block), np.int64).reshape(-1, 2)
         events[:, 0] += first
         rows = numbers_in(block, len(_COLUMNS))

@@ -1,16 +1,16 @@
-"""The lines of OSCAR and HepMC3 events, printed without the GIL."""
+"""The lines of events in each text format, printed without the GIL."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, strlen
 
 from qstat._support.text.printing cimport (
-    LONGEST_DOUBLE, LONGEST_INTEGER, SPOILED, print_doubles, print_integer,
+    LONGEST_DOUBLE, LONGEST_INTEGER, SPOILED, print_columns, print_doubles, print_integer,
 )
 
 cdef enum:
     MM_SHIFT = -12
-    # Bounds for either format, with the blanks and the words between the numbers.
+    # Bounds for any format, with the blanks and the words between the numbers.
     LONGEST_HADRON = 14 * LONGEST_DOUBLE + 7 * LONGEST_INTEGER + 64
     LONGEST_FRAME = 3 * LONGEST_INTEGER + 64  # an event's own lines, but for their constant part
 
@@ -27,6 +27,14 @@ cdef inline char* integer(char* out, int64_t value, const char* then) noexcept n
     return word(print_integer(out, value), then)
 
 
+cdef inline char* in_ten_columns(char* out, int64_t value) noexcept nogil:
+    """Fortran's (i10,2x)."""
+    cdef char text[10 + LONGEST_INTEGER + SPOILED]
+    memcpy(text, <const char*>"          ", 10)
+    memcpy(out, print_integer(text + 10, value) - 10, 10)
+    return word(out + 10, "  ")
+
+
 cdef class Printer:
     """The text of some events, a buffer at a time. Hadrons may have fields that it ignores."""
 
@@ -41,8 +49,13 @@ cdef class Printer:
     cdef bint is_open
     cdef readonly Py_ssize_t longest  # a buffer of this size takes the whole text
 
-    def __init__(self, hadrons, const int64_t[::1] starts, int64_t first, bytes constant not None):
-        self.pdg, self.charge, self.mass = hadrons["pdg"], hadrons["charge"], hadrons["mass"]
+    def __init__(
+        self, hadrons, const int64_t[::1] starts, int64_t first, bytes constant not None,
+        codes=None,
+    ):
+        """`codes` take the place of the hadrons' own."""
+        self.pdg = hadrons["pdg"] if codes is None else codes
+        self.charge, self.mass = hadrons["charge"], hadrons["mass"]
         self.t, self.x, self.y, self.z = hadrons["t"], hadrons["x"], hadrons["y"], hadrons["z"]
         self.E, self.px, self.py, self.pz = [hadrons[name] for name in ("E", "px", "py", "pz")]
         cdef Py_ssize_t events = starts.shape[0] - 1
@@ -50,6 +63,8 @@ cdef class Printer:
             [starts[event] > starts[event + 1] for event in range(events)]
         ):
             raise ValueError("the events do not cover the hadrons")
+        if self.pdg.shape[0] != len(hadrons):
+            raise ValueError("each hadron needs a code")
         self.starts, self.first = starts, first
         self.owner, self.constant, self.constant_size = constant, constant, len(constant)
         self.longest = (
@@ -119,6 +134,42 @@ cdef class OscarPrinter(Printer):
 
     cdef char* close_event(self, char* out, int64_t number) noexcept nogil:
         return self.constant_part(integer(word(out, "# event "), number, ""))
+
+
+@cython.final
+cdef class DukePrinter(Printer):
+    """It has no constant part, and leaves out empty events."""
+
+    cdef char* open_event(self, char* out, int64_t number, int64_t size) noexcept nogil:
+        return integer(word(out, "# "), size, "\n") if size else out
+
+    @cython.wraparound(False)
+    cdef char* hadron(self, char* out, Py_ssize_t row, int64_t index) noexcept nogil:
+        cdef double[8] values = [
+            self.t[row], self.x[row], self.y[row], self.z[row],
+            self.E[row], self.px[row], self.py[row], self.pz[row],
+        ]
+        out = print_doubles(integer(out, self.pdg[row], " "), values, 8, c" ", 0)
+        return word(out - 1, "\n")
+
+
+@cython.final
+cdef class Oscar1997Printer(Printer):
+    """The constant part ends an event's first line. It leaves out empty events."""
+
+    cdef char* open_event(self, char* out, int64_t number, int64_t size) noexcept nogil:
+        if not size:
+            return out
+        return self.constant_part(in_ten_columns(in_ten_columns(out, number), size))
+
+    @cython.wraparound(False)
+    cdef char* hadron(self, char* out, Py_ssize_t row, int64_t index) noexcept nogil:
+        cdef double[9] values = [
+            self.px[row], self.py[row], self.pz[row], self.E[row], self.mass[row],
+            self.x[row], self.y[row], self.z[row], self.t[row],
+        ]
+        out = in_ten_columns(in_ten_columns(out, index + 1), self.pdg[row])
+        return word(print_columns(out, values, 9) - 2, "\n")
 
 
 @cython.final

@@ -12,10 +12,12 @@ from typing import Any, BinaryIO, ClassVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from qstat import species
 from qstat._core.hadrons.records import HADRON
 from qstat._support.arrays import Floats, Ints
 from qstat._support.files.streams import GzipStream, PlainStream
 from qstat._support.text.parsing import parse_rows
+from qstat.events.gas.codes import charges_of
 from qstat.events.output.files.base import Contents, EventFormat, Piece, Prepare
 from qstat.events.output.files.printers import Printer
 
@@ -30,19 +32,22 @@ class Text(EventFormat):
     #: The usual bytes of an event and of a hadron, plain and then compressed.
     usual_bytes: ClassVar[tuple[tuple[int, int], tuple[int, int]]]
 
-    def __init__(self, compressed: bool) -> None:
+    def __init__(self, compressed: bool = False) -> None:
         self._compressed = compressed
         self.suffix = f".{self.name}.gz" if compressed else f".{self.name}"
 
     @abstractmethod
-    def header(self) -> bytes: ...
+    def header(self, contents: Contents) -> bytes: ...
 
     @abstractmethod
     def printers(self, contents: Contents) -> Callable[[Piece], Printer]: ...
 
     @abstractmethod
-    def parse(self, block: bytes, first: int) -> tuple[Ints, NDArray[Any]]:
-        """The number and the size of each event that starts in a block, and its hadrons."""
+    def parse(self, block: bytes, first: int, done: int) -> tuple[Ints, NDArray[Any]]:
+        """The number and the size of each event that starts in a block, and its hadrons.
+
+        `first` is the number of the file's first event, and `done` counts those before the block.
+        """
 
     def stored(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         return HADRON
@@ -73,7 +78,7 @@ class Text(EventFormat):
 
             return write
 
-        stream.prepare(self.header())()
+        stream.prepare(self.header(contents))()
         yield prepare
         stream.prepare(self.footer)()
         stream.finish()
@@ -81,14 +86,16 @@ class Text(EventFormat):
     def read(self, file: BinaryIO, contents: Contents) -> Iterator[NDArray[Any]]:
         if self._compressed:
             file = cast(BinaryIO, gzip.GzipFile(fileobj=file, mode="rb"))
-        for _ in self.header().splitlines():
+        for _ in self.header(contents).splitlines():
             file.readline()
         waiting = np.empty(0, np.int32)  # the events' numbers, for hadrons that are yet to come
+        done = 0
         while block := file.read(_BLOCK):
             block += file.readline()
             if block[block.rfind(b"\n", 0, -1) + 1 :].startswith(b"V"):  # a vertex and its hadron
                 block += file.readline()
-            events, hadrons = self.parse(block, contents.numbers.start)
+            events, hadrons = self.parse(block, contents.numbers.start, done)
+            done += len(events)
             if len(events):
                 waiting = np.append(waiting, np.repeat(events[:, 0].astype(np.int32), events[:, 1]))
             hadrons["event"], waiting = waiting[: len(hadrons)], waiting[len(hadrons) :]
@@ -112,3 +119,13 @@ def numbers_in(text: bytes, width: int, shift: int = 0) -> Floats:
     if stuck:
         raise ValueError(f"qstat did not write the line {text[used:].splitlines()[0][:60]!r}")
     return rows[:count]
+
+
+def charges_for(codes: Ints) -> Ints:
+    """For a file that has none. Its species may be those of any table, or products of decays."""
+    distinct, kinds = np.unique(codes, return_inverse=True)
+    charges = [
+        round(species.find(code).charge) if abs(code) < 100 else charges_of(code).charge
+        for code in distinct.tolist()
+    ]
+    return np.array(charges, np.int64)[kinds]

@@ -1,0 +1,74 @@
+"""The species that UrQMD and SMASH take, and the codes by which their files name them."""
+
+from __future__ import annotations
+
+import os
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from qstat._support.shipped import FOLDER
+from qstat.events.gas.particle_table import ParticleTable
+
+#: Each afterburner, with the one of its file formats that can hold the fewest species.
+AFTERBURNERS = {"urqmd": "oscar1997", "smash": "smash"}
+_FORMAT = "qstat-afterburners 1"
+_SAME_STATE = 0.1  # tables differ in a pole mass by less than this share
+# OSCAR1997A files keep the PDG codes of their time for these states, and so do some tables.
+_OLD_CODES = {
+    9010221: 10221, 9000111: 10111, 9000211: 10211, 10221: 20221, 100313: 30313, 100323: 30323,
+    30313: 40313, 30323: 40323, 100113: 40113, 100213: 40213, 100223: 50223, 30223: 60223,
+}  # fmt: skip
+_NEW_CODES = {old: new for new, old in _OLD_CODES.items()}
+# The readers of OSCAR1997A lack these, or disagree on their codes.
+_NO_OLD_CODE = {10311, 10321, 100333, 1218, 2128, 103316, 103326, 203312, 203316, 203322, 203326}
+
+
+class Known(NamedTuple):
+    code: int  # in the file
+    least_mass: float  # below which the afterburner cannot decay it; 0 if it is stable there
+
+
+def known_as(code: int, mass: float, format: str) -> Known | None:
+    """How the reader of a format knows the species with this code and pole mass, if it does."""
+    lists, size, sign = _lists(), abs(code), -1 if code < 0 else 1
+    if size in _NEW_CODES and abs(mass / lists["urqmd"][_NEW_CODES[size]][0] - 1) < 0.03:
+        size = _NEW_CODES[size]
+    pole, least = lists["smash" if format == "smash" else "urqmd"].get(size, (0.0, 0.0))
+    if not (abs(mass - pole) < _SAME_STATE * pole and mass > least):
+        return None
+    if format != "oscar1997":
+        return Known(sign * size, least)
+    return None if size in _NO_OLD_CODE else Known(sign * _OLD_CODES.get(size, size), least)
+
+
+def is_known(code: int, mass: float, afterburners: tuple[str, ...]) -> bool:
+    return all(known_as(code, mass, AFTERBURNERS[name]) for name in afterburners)
+
+
+@lru_cache(maxsize=16)
+def with_least_masses(table: ParticleTable, afterburners: tuple[str, ...]) -> ParticleTable:
+    """The table in which no thermal mass is too low for these afterburners."""
+    states = []
+    for state in table:
+        found = (known_as(state.pdg, state.mass, AFTERBURNERS[name]) for name in afterburners)
+        least = max((known.least_mass for known in found if known), default=0.0)
+        is_too_low = least > table.mass_range(state.pdg)[0]
+        states.append(state._replace(cutoff=least) if is_too_low else state)
+    return ParticleTable(states)
+
+
+@cache
+def _lists() -> dict[str, dict[int, tuple[float, float]]]:
+    """For each afterburner, the pole and the least mass of each code."""
+    path = os.path.join(FOLDER, "afterburners.txt")
+    with open(path, encoding="ascii") as file:
+        first, *lines = (line.split() for line in file if line.strip() and line[0] != "#")
+    if " ".join(first) != _FORMAT:
+        raise ValueError(f"{path} is damaged: install qstat again")
+    lists: dict[str, dict[int, tuple[float, float]]] = {}
+    for words in lines:
+        if len(words) == 1:
+            states = lists[words[0]] = {}
+        else:
+            states |= dict.fromkeys(map(int, words[2:]), (float(words[0]), float(words[1])))
+    return lists
