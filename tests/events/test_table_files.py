@@ -65,9 +65,9 @@ LIST = """\
 333 phi 0 1.019 3 -1 0 0 0 0 2 0 0.004 0.99
 9060225 f2 0 2.011 5 -1 0 0 0 0 0 0 0.2 2.04
 2212 p 1 0.938 2 1 1 1 0 0 0 0 0 0
-3122 Lambda 0 1.116 2 1 1 0 -1 0 1 0 2.5e-15 0
+3122 Lambda 1 1.116 2 1 1 0 -1 0 1 0 2.5e-15 0
 3212 Sigma0 1 1.193 2 1 1 0 -1 0 1 0 0 0
-421 D0 0 1.865 1 -1 0 0 0 1 0 1 1.6e-12 0
+421 D0 1 1.865 1 -1 0 0 0 1 0 1 1.6e-12 0
 1000010020 d 1 1.876 3 -1 2 1 0 0 0 0 0 0
 100001002001 d* 0 2.38 7 -1 2 1 0 0 0 0 0.08 2.15
 """
@@ -306,6 +306,90 @@ def test_repairs_give_one_warning(read, format, old, new, warning):
     assert_sound(gas)
 
 
+@pytest.mark.parametrize("count", [0, 3, 5, 40])
+def test_the_rows_overrule_a_count_of_channels(read, count):
+    with pytest.warns(UserWarning, match=rf"went by the rows.*line 21\), 4 and not {count}$"):
+        gas = read("iss", "0 2 1 4\n", f"0 2 1 {count}\n")
+    assert table_of(gas) == table_of(read("iss"))
+
+
+PI0S, PIONS, PIONS_GAMMA, GAMMAS = (111, 111, 111), (-211, 111, 211), (-211, 22, 211), (22, 22)
+
+
+def with_eta(read, ratios, above=""):
+    """The iSS sample without its photon, and with these channels for its eta."""
+    rows = "".join(
+        f"221 {len(codes)} {ratio} {' '.join(map(str, (*codes, 0, 0, 0)[:5]))}\n"
+        for codes, ratio in ratios.items()
+    )
+    text = ISS.replace("0 1\n221 1 1.000 221 0 0 0 0\n", f"0 {len(ratios)}\n{rows}")
+    gas = read("iss", ISS, above + text.split("\n", 2)[2])
+    assert_sound(gas)
+    return channels(table_of(gas), 221)
+
+
+class TestEta:
+    @pytest.mark.parametrize(
+        ("ratios", "pions"),
+        [
+            ({PI0S: 0.327, PIONS: 0.230}, 0.2728),
+            ({PI0S: 0.587, PIONS: 0.413}, 0.2726),
+            ({PI0S: 0.327, PIONS: 0.230, PIONS_GAMMA: 0.042}, 0.272),
+            ({PI0S: 0.55, PIONS: 0.38, PIONS_GAMMA: 0.07}, 0.2696),
+            ({PI0S: 0.325, PIONS: 0.226, (-211, 211): 0.047}, 0.273),
+            ({PI0S: 0.327, PIONS: 0.230, GAMMAS: 0.401}, 0.272),
+        ],
+    )
+    def test_gets_the_radiative_channels_that_it_lacks(self, read, ratios, pions):
+        with pytest.warns(UserWarning, match=r"added the radiative .*: eta \(pdg.dat, line 7\)$"):
+            found = with_eta(read, ratios)
+        assert sum(r for codes, r in found.items() if 211 in codes) == pytest.approx(
+            pions, abs=1e-4
+        )
+        assert found[GAMMAS] == pytest.approx(0.40, abs=0.003)
+        assert found[PI0S] / found[PIONS] == pytest.approx(ratios[PI0S] / ratios[PIONS])
+
+    @pytest.mark.parametrize(
+        "ratios",
+        [
+            {PI0S: 0.327, PIONS: 0.230, PIONS_GAMMA: 0.042, GAMMAS: 0.401},
+            {PI0S: 0.33, PIONS: 0.27, GAMMAS: 0.4},
+        ],
+    )
+    def test_keeps_complete_ones_though_the_photon_is_not_listed(self, read, ratios):
+        assert with_eta(read, ratios) == pytest.approx(ratios)
+
+    def test_a_photon_under_a_code_of_its_own(self, read):
+        listed = "20 Geta 0.0 0.0 2 0 0 0 0 1 0 1\n20 1 1.0 20 0 0 0 0\n"
+        found = with_eta(read, {PIONS: 0.5, (-211, 211, 20): 0.1, (20, 20): 0.4}, listed)
+        assert found == pytest.approx({PIONS: 0.5, PIONS_GAMMA: 0.1, GAMMAS: 0.4})
+
+
+def test_a_smash_table_need_not_list_the_photon(read):
+    assert table_of(read("smash", "γ 0 0 + 22\n", "")) == table_of(read("smash"))
+
+
+@pytest.mark.parametrize(
+    ("format", "old", "new", "name"),
+    [
+        ("thermal-fist", "Lambda 1", "Lambda 0", "Lambda"),
+        ("thermal-fist", "D0 1", "D0 0", "D0"),
+        ("iss", "3122 1 1.000 3122 0", "3122 2 1.000 2212 -211", "Lambda"),
+        ("smash", "1.672 8e-15", "1.672 1e-4", "Ω⁻"),
+    ],
+)
+def test_weak_decays_that_are_switched_on(read, format, old, new, name):
+    with pytest.warns(UserWarning, match=rf"weak decays are not run.*: {name} \([^;]*$"):
+        gas = read(format, old, new)
+    assert not table_of(gas)[table_of(gas).code_of(name)].channels
+
+
+def test_neutral_pions_and_kaons_have_no_weak_decays_to_miss(tmp_path):
+    path = write(tmp_path, "thermal-fist", "# decays", "311\n2\n0.5 310\n0.5 130")
+    path.write_text(LIST.replace("pi0 1", "pi0 0").replace("K0 1", "K0 0"))
+    assert not table_of(HadronGas.read(path, "thermal-fist"))[311].channels
+
+
 def test_the_other_channels_share_a_dropped_one(read):
     with pytest.warns(UserWarning, match="dropped"):
         table = table_of(read("iss", "0.100 2212 113", "0.100 2212 213"))
@@ -321,8 +405,9 @@ def test_the_other_channels_share_a_dropped_one(read):
         ("iss", "0.776 0.149", "776 149", "line 11: .* in GeV"),
         ("iss", "0.776 0.149 3", "0.776 0.149 -3", "line 11: .* degeneracy -3"),
         ("iss", "0.200 2212", "20.0 2212", "line 22: .* not percent"),
-        ("iss", "0 2 1 4\n", "0 2 1 5\n", "line 26: expected a channel.* N.1440.. of line 21"),
-        ("iss", "0 2 1 4\n", "0 2 1 3\n", "line 25: expected a state"),
+        ("iss", "2112 213 0 0 0", "2112 213", "line 25: expected a channel.* N.1440.. of line 21"),
+        ("iss", "2112 n 0.938 0.0 2 1 0 0 0 2 0 1\n", "", "line 19: .* 2112, but .* under p"),
+        ("iss", "2112 n 0.938 0.0", "2112 n 0.938", "line 19: expected a state"),
         ("iss", "3212 1 1.000 3212 0 0 0 0\n", "", "line 28: .* the file ends after 0"),
         ("iss", "2112 n", "2212 n", "line 19: .* on line 17 too"),
         ("iss", "1.116 0.0 2 1 -1", "1.116 0.0 2 1 1", "line 26: Lambda has B, Q, S = 1, 0, 1"),

@@ -18,6 +18,7 @@ from qstat.events.gas.codes import (
     Charges,
 )
 from qstat.events.gas.files.draft import Draft, Entry, Mode
+from qstat.events.gas.files.eta import ETA, with_radiative_channels
 from qstat.events.gas.files.standard import standard_table
 from qstat.events.gas.particle_table import (
     MOST_DAUGHTERS,
@@ -33,10 +34,12 @@ from qstat.events.gas.particle_table import (
 _ROUNDING = 0.005  # ratios of three decimals miss a sum of 1 by this much
 _MOST_REPLACED, _MOST_OPENED = 2, 500  # daughters, and the channels that result
 _EXAMPLES = 3
+_PI0 = 111
 _DROPPED = "dropped broken channels"
 _RESCALED = "scaled ratios to a sum of 1"
 _UNDECAYED = "left unstable states undecayed, for want of an open channel"
-_STATISTICS = "took the statistics from the baryon number, not from the list"
+_RADIATIVE = "added the radiative channels that the table lacks"
+_WEAK = "weak decays are not run, so these stay undecayed and feed no other hadrons"
 
 
 def checked(draft: Draft) -> tuple[ParticleTable, list[int], str]:
@@ -50,13 +53,17 @@ def checked(draft: Draft) -> tuple[ParticleTable, list[int], str]:
     return ParticleTable(checker.states()), emitted, checker.account()
 
 
+def _is_mixing(parent: int, mode: Mode) -> bool:
+    return abs(parent) == K0 and any(abs(code) in (K_SHORT, K_LONG) for code in mode.daughters)
+
+
 class _Checker:
     def __init__(self, draft: Draft) -> None:
         self._entries = draft.entries
         # Each kind of repair has its cases by line, since a line may serve several states.
         self._repairs: dict[str, dict[str, str]] = defaultdict(dict)
-        for remark in draft.remarks:
-            self._repairs[_STATISTICS][remark] = remark
+        for kind, case in draft.repairs:
+            self._repairs[kind][case] = case
         self._states = {code: entry.state for code, entry in draft.entries.items()}
         self._charges = {code: entry.charges for code, entry in draft.entries.items()}
 
@@ -85,17 +92,21 @@ class _Checker:
             parts.append(f"{kind}: {'; '.join(list(cases.values())[:_EXAMPLES])}{more}")
         return ". Also ".join(parts)
 
-    def _note(self, kind: str, entry: Entry, detail: str) -> None:
-        self._repairs[kind].setdefault(
-            str(entry.line), f"{entry.state.name} ({entry.line}), {detail}"
-        )
+    def _note(self, kind: str, entry: Entry, detail: str = "") -> None:
+        case = f"{entry.state.name} ({entry.line})"
+        self._repairs[kind].setdefault(str(entry.line), f"{case}, {detail}" if detail else case)
 
     def _with_channels(self, entry: Entry) -> State:
         state = entry.state
         must_decay = abs(state.pdg) in ALWAYS_DECAYING
-        if abs(state.pdg) in FINAL or (entry.is_stable and not must_decay):
+        if entry.is_stable and not must_decay:
             return state
         modes = [mode for mode in entry.modes if mode.daughters != (state.pdg,)]
+        if abs(state.pdg) in FINAL:
+            # The pi0 decays electromagnetically, and events do turn K0 into K(S) and K(L).
+            if state.pdg != _PI0 and not all(_is_mixing(state.pdg, mode) for mode in modes):
+                self._note(_WEAK, entry)
+            return state
         # Beyond the final hadrons, only nuclei and those with charm or bottom live that long.
         is_heavy = entry.charges.charm or entry.charges.bottom or abs(state.baryon_number) > 1
         if (
@@ -103,6 +114,8 @@ class _Checker:
             and state.width < WIDEST_WEAK
             and all(self._is_weak(entry, mode) for mode in modes)
         ):
+            if modes:
+                self._note(_WEAK, entry)
             return state
         state = state._replace(channels=self._channels(entry, modes))
         if must_decay:
@@ -128,7 +141,12 @@ class _Checker:
             else:
                 ratios[tuple(sorted(daughters))] += mode.ratio
         stated = math.fsum(mode.ratio for mode in modes)
-        if ratios and abs(stated - 1) > _ROUNDING:
+        if entry.state.pdg == ETA and (completed := with_radiative_channels(ratios)):
+            self._note(_RADIATIVE, entry)
+            ratios = completed
+            for daughter in chain.from_iterable(ratios):
+                self._borrow(daughter)
+        elif ratios and abs(stated - 1) > _ROUNDING:
             self._note(_RESCALED, entry, f"from {stated:.4g}")
         total = math.fsum(ratios.values())
         return tuple(Channel(ratio / total, daughters) for daughters, ratio in ratios.items())

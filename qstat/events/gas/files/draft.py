@@ -39,7 +39,7 @@ class Draft:
     def __init__(self, path: str) -> None:
         self.path = path
         self.entries: dict[int, Entry] = {}
-        self.remarks: list[str] = []
+        self.repairs: list[tuple[str, str]] = []  # the kind of each, and its case
         self._channels = 0
 
     def add(

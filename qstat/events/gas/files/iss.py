@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from qstat.events.gas.codes import Charges
+from qstat.events.gas.codes import PHOTON, Charges
 from qstat.events.gas.files.draft import Draft, Mode, fraction
 from qstat.events.gas.files.lines import Line, lines_of
 from qstat.events.gas.particle_table import is_hadron
 
 _STATE = "a state of an iSS table: code name mass width 2J+1 B S C bottom 2I+1 Q channels"
 _CHANNEL = "a channel: code n ratio d1 d2 d3 d4 d5"
+_MISCOUNTED = "went by the rows where the count of channels disagrees"
+# Tables "with decay photons" list a massless state under one of these codes for each source.
+_TAGGED_PHOTONS = range(15, 22)
 
 
 def parse(path: str) -> Draft:
-    draft = Draft(path)
-    lines = lines_of(path)
-    for line in lines:
-        line.require(12, _STATE)
+    draft, blocks = Draft(path), _blocks(path)
+    photons = {
+        code
+        for line, _ in blocks
+        if (code := line.integer(0, "the code")) in _TAGGED_PHOTONS
+        and not line.amount(2, "the mass")
+    }
+    for line, rows in blocks:
         code, name = line.integer(0, "the code"), line.fields[1]
-        modes = []
-        count = line.integer(11, "the number of channels")
-        if count < 0:
-            raise line.error(f"{name} has {count} channels")
-        for found in range(count):
-            channel = next(lines, None)
-            if channel is None:
-                raise line.error(f"{name} has {count} channels, but the file ends after {found}")
-            modes.append(_mode(channel, line))
+        modes = [_mode(row, line, photons) for row in rows]
+        _check_count(draft, line, rows, is_last=line is blocks[-1][0])
         if not is_hadron(code):
             continue
         # The column of bottom is left out: real tables keep other numbers there.
@@ -52,8 +52,45 @@ def parse(path: str) -> Draft:
     return draft
 
 
-def _mode(line: Line, parent: Line) -> Mode:
+def _blocks(path: str) -> list[tuple[Line, list[Line]]]:
+    """Each state's line, with the rows between it and the next state."""
+    blocks: list[tuple[Line, list[Line]]] = []
+    for line in lines_of(path):
+        is_due = bool(blocks) and len(blocks[-1][1]) < _count(blocks[-1][0])
+        if blocks and (len(line.fields) == 8 or (is_due and len(line.fields) != 12)):
+            blocks[-1][1].append(line)
+        else:
+            line.require(12, _STATE)
+            blocks.append((line, []))
+    return blocks
+
+
+def _count(state: Line) -> int:
+    count = state.integer(11, "the number of channels")
+    if count < 0:
+        raise state.error(f"{state.fields[1]} has {count} channels")
+    return count
+
+
+def _check_count(draft: Draft, state: Line, rows: list[Line], is_last: bool) -> None:
+    """The rows overrule the count, unless the file seems cut short or to lack a state's line."""
+    name, count = state.fields[1], _count(state)
+    if count == len(rows):
+        return
+    if is_last and len(rows) < count:
+        raise state.error(f"{name} has {count} channels, but the file ends after {len(rows)}")
+    for row in rows:
+        if row.integer(0, "the parent's code") != state.integer(0, "the code"):
+            raise row.error(
+                f"this channel is of {row.fields[0]}, but stands under {name} of line "
+                f"{state.number}, which has {len(rows)} rows for its {count} channels"
+            )
+    draft.repairs.append((_MISCOUNTED, f"{name} ({state}), {len(rows)} and not {count}"))
+
+
+def _mode(line: Line, parent: Line, photons: set[int]) -> Mode:
     line.require(8, f"{_CHANNEL}, for {parent.fields[1]} of line {parent.number}")
     # The parent's code and the number of daughters are not used: real tables have slips in both.
     codes = (line.integer(column, "a daughter") for column in range(3, 8))
-    return Mode(fraction(line, 2), tuple(code for code in codes if code), line)
+    daughters = tuple(PHOTON if code in photons else code for code in codes if code)
+    return Mode(fraction(line, 2), daughters, line)

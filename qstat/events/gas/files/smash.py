@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import pairwise
 
-from qstat.events.gas.codes import FIRST_NUCLEUS, Charges, charges_of
+from qstat.events.gas.codes import FIRST_NUCLEUS, PHOTON, Charges, charges_of
 from qstat.events.gas.files.draft import Draft, Entry, Mode
 from qstat.events.gas.files.lines import Line, lines_of
 from qstat.events.gas.isospin import charge_shares
@@ -14,6 +14,7 @@ from qstat.events.gas.particle_table import is_hadron
 _MULTIPLET = "a multiplet of a SMASH table: name mass width parity code..."
 _SIGNS = {2: "⁺⁺", 1: "⁺", 0: "⁰", -1: "⁻", -2: "⁻⁻"}
 _BAR = "\N{COMBINING OVERLINE}"
+_PHOTON_NAME = "\N{GREEK SMALL LETTER GAMMA}"
 _LARGEST_MULTIPLET = 4
 _STABLE_BELOW = 1e-5  # GeV of width
 _NUCLEAR_STATES = {2: 3, 3: 2, 4: 1}  # 2J + 1 by the number of baryons
@@ -39,6 +40,7 @@ def parse(path: str, decays: str) -> Draft:
     anti_names: dict[int, str] = {}
     for line in lines_of(path):
         anti_names |= _add_multiplet(draft, names, line)
+    names.states.setdefault(_PHOTON_NAME, PHOTON)
     draft.imply_antiparticles(anti_names)
     parents: list[int] | None = None
     sections: dict[str, Line] = {}

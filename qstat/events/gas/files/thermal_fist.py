@@ -11,6 +11,7 @@ _STATE = (
     "a state of a Thermal-FIST list: "
     "code name stable mass degeneracy statistics B Q S C |S| |C| width threshold"
 )
+_STATISTICS = "took the statistics from the baryon number, not from the list"
 
 
 def parse(path: str, decays: str) -> Draft:
@@ -51,7 +52,7 @@ def _add_state(draft: Draft, line: Line) -> None:
     if statistics not in (-1, 0, 1):
         raise line.error(f"the statistics is {statistics}, not -1, 0 or 1")
     if statistics != (1 if entry.state.statistics == "fermi" else -1):
-        draft.remarks.append(f"{name} ({line})")
+        draft.repairs.append((_STATISTICS, f"{name} ({line})"))
 
 
 def _anti_name(name: str, charges: Charges) -> str:
