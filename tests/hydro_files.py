@@ -46,10 +46,10 @@ class Milne:
 
     def music(self, width=28):
         mu = np.tile([MU["mu_B"], MU["mu_S"], MU["mu_Q"]], (self.n, 1))
-        ones, zeros = np.ones(self.n), np.zeros((self.n, width - 18))
-        return np.column_stack(
-            [self.x, self.sigma, self.u, ones, self.T / HBAR_C, mu / HBAR_C, ones, zeros]
-        )
+        e = 0.34 * (self.T / 0.15) ** 7  # about that of a hadron gas
+        matter = np.column_stack([e, self.T, mu]) / HBAR_C
+        zeros = np.zeros((self.n, width - 18))
+        return np.column_stack([self.x, self.sigma, self.u, matter, 1.16 * e / self.T, zeros])
 
     def vhlle(self, width=27):
         mu = np.tile([MU["mu_B"], MU["mu_Q"], MU["mu_S"]], (self.n, 1))
@@ -119,6 +119,47 @@ class Fireball(Milne):
         rows[:, 16:26] = self.shear(rows[:, 8:12])[:, i, j]
         rows[:, [13, 27]] = self.mu_B, self.e
         return rows[:, :width]
+
+    def old_music(self, *extras):
+        """Before mu_S and mu_Q. The extras are the values of the columns after the shear."""
+        return np.column_stack(
+            [np.delete(self.music(28), [15, 16], axis=1), np.tile(extras, (self.n, 1))]
+        )
+
+    def is3d(self, width=32, bulk=0.0):
+        """Components along the coordinates, in powers of fm, and dsigma with its Jacobian."""
+        tau, ones = self.x[:, :1], np.ones((self.n, 1))
+        scale = np.column_stack([ones, ones, ones, 1 / tau])
+        shear = self.shear(self.u) * scale[:, :, None] * scale[:, None, :]
+        i, j = np.triu_indices(4)
+        matter = [
+            self.e * ones,
+            self.T,
+            0.16 * self.e * ones,
+            shear[:, i, j],
+            ones * [bulk, self.mu_B],
+        ]
+        return np.column_stack(
+            [self.x, tau * self.sigma, self.u * scale, np.column_stack(matter) / HBAR_C,
+             ones * [0.05, 0, 0, 0, 0]]
+        )[:, :width]  # fmt: skip
+
+    def vhlle_milne(self, width=27):
+        rows, tau = self.vhlle(), self.x[:, :1]
+        rows[:, 4:7], rows[:, 7], rows[:, 8:12] = tau * self.sigma[:, :3], self.sigma[:, 3], self.u
+        i, j = np.tril_indices(4)
+        rows[:, 16:26] = self.shear(self.u)[:, i, j]
+        return rows[:, :width]
+
+
+def energy_density(hadrons, T, mu_B=0.0, mu_S=0.0, mu_Q=0.0):
+    """Of an ideal gas, in GeV/fm^3."""
+    p, total = np.linspace(0, 8, 801)[1:], 0.0
+    for h in hadrons:
+        mu = h.baryon_number * mu_B + h.strangeness * mu_S + h.charge * mu_Q
+        energy, sign = np.hypot(p, h.mass), 1 if h.statistics == "fermi" else -1
+        total += h.degeneracy * np.sum(p * p * energy / (np.exp((energy - mu) / T) + sign))
+    return total * p[0] / (2 * np.pi**2 * HBAR_C**3)
 
 
 def in_cartesian_positions(rows):

@@ -51,6 +51,10 @@ class Cells:
     skips_bad: bool = False
     stress: Floats | None = None  # as it was given: SHEAR_ROWS and BULK_ROW, in GeV/fm^3
     has_milne_stress: bool = False  # along each cell's Milne axes, and not Cartesian ones
+    has_viscous_columns: bool = False  # the stress comes from files, and is not all 0
+    #: T, the potentials and the files' e in GeV/fm^3, for a few cells that each stand for an equal
+    #: share of the volume. e is 0 where a file has none.
+    energy_sample: Floats | None = None
 
     def take(self, indices: Indices) -> Cells:
         """Some of the cells, without their lines and files."""

@@ -140,8 +140,8 @@ class Surface:
     ) -> Surface:
         """Read a hydrodynamic code's surface, and check it against itself.
 
-        The shear and bulk stress are kept for ``generate(..., viscosity=...)``. A warning says that
-        emission is ideal without that.
+        The shear and bulk stress are kept for ``generate(..., viscosity=...)``, which warns if it
+        makes ideal events instead.
 
         Parameters
         ----------
@@ -149,14 +149,16 @@ class Surface:
             A file or a pipe, or a list of them that make one surface; some may be empty. Each is
             text or binary, and may be compressed with gzip, bzip2 or xz.
         format
-            ``"osu-hydro"``, ``"music"`` or ``"vhlle"``. By default, the one that fits.
+            ``"osu-hydro"``, ``"music"``, ``"music-old"`` (before October 2018), ``"is3d"`` or
+            ``"vhlle"``; by default, the one that fits. vHLLE's branch with Milne components needs
+            ``"vhlle-milne"``.
         T, mu_B, mu_S, mu_Q
             Only for osu-hydro, whose rows lack them. T may also come from a ``# T = ...`` line.
         y_max
-            As for `Surface`. It marks a MUSIC surface as boost-invariant.
+            As for `Surface`. It marks a surface of MUSIC or iS3D as boost-invariant.
         coordinates
             ``"cartesian"`` if the code ran in (t, x, y, z). By default rows start with
-            (tau, x, y, eta); ``"milne"`` insists on that, even where the flow contradicts it.
+            (tau, x, y, eta); ``"milne"`` insists on that where the flow suggests (t, x, y, z).
         cell_size, contravariant, bad_cells
             As for `Surface`.
 

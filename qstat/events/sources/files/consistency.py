@@ -14,7 +14,8 @@ import numpy as np
 from qstat._support.arrays import Floats
 from qstat.events.numerics.steady import exp
 from qstat.events.sources.cells import HBAR_C, SHEAR_ROWS, Cells
-from qstat.events.sources.files.formats import Format
+from qstat.events.sources.files.formats import VHLLE, VHLLE_MILNE, Format
+from qstat.events.sources.files.motion import wrong_flow
 
 _METRIC = np.array([1.0, -1.0, -1.0, -1.0])[:, None]
 
@@ -63,6 +64,29 @@ def wrong_energy(format: Format, sample: Floats) -> str | None:
     return None
 
 
+def has_pressure(format: Format, sample: Floats) -> bool:
+    """Whether the columns give a P/e that matter can have. Shifted ones hardly ever do."""
+    _, energy, enthalpy = format.matter(sample)
+    return energy is not None and enthalpy is not None and 1.01 < _median(enthalpy / energy) < 1.5
+
+
+def is_thin(format: Format, sample: Floats) -> bool:
+    """Whether e/T^4 is below that of pions alone at any usual freeze-out."""
+    energy = format.matter(sample).energy
+    assert format.thermal
+    assert energy is not None
+    return _median(energy * HBAR_C**3 / format.thermal(sample)[0] ** 4) < 0.5
+
+
+def unconfirmed_potentials(format: Format, sample: Floats) -> str | None:
+    """Without e + P, nothing shows that the columns before it are potentials."""
+    _, energy, enthalpy = format.matter(sample)
+    if energy is None or enthalpy is None or enthalpy.any() or not energy.any():
+        return None
+    assert format.thermal
+    return "its columns give e + P = 0" if format.thermal(sample)[1].any() else None
+
+
 def wrong_shear(format: Format, sample: Floats) -> str | None:
     """Interpolation to the surface leaves a few percent; a wrong order of columns, far more."""
     if (stress := format.stress(sample)) is None:
@@ -76,15 +100,17 @@ def wrong_shear(format: Format, sample: Floats) -> str | None:
     return None
 
 
-def baryon_likeness(sample: Floats) -> float:
-    """Column 28 of MUSIC's rows over the n_B of a hadron gas, in the typical cell with a mu_B.
+def baryon_likeness(format: Format, sample: Floats, column: int) -> float:
+    """A column of MUSIC's rows over the n_B of a hadron gas, in the typical cell with a mu_B.
 
     That n_B is the nucleons' times a fit to the standard gas, good to a fifth up to T = 0.18 GeV.
     """
-    if not (sample[14].any() and sample[28].any()):
+    assert format.thermal
+    T, mu = format.thermal(sample)
+    if not (mu[0].any() and sample[column].any()):
         return math.nan
-    T, mu_B, mu_S, mass = sample[13], sample[14], sample[15], 0.939 / HBAR_C
-    sample, heat = sample[28], np.square(T * (HBAR_C / 0.155))
+    T, mu_B, mu_S, mass = T / HBAR_C, mu[0] / HBAR_C, mu[1] / HBAR_C, 0.939 / HBAR_C
+    sample, heat = sample[column], np.square(T * (HBAR_C / 0.155))
     states = mass * T / (2 * math.pi)
     states = 4 * states * np.sqrt(states) * (1 + 15 * T / (8 * mass))
     mu = mu_B - mu_S / 3
@@ -92,42 +118,11 @@ def baryon_likeness(sample: Floats) -> float:
     return _median((sample / density)[np.abs(mu_B) > 1e-6 * T])
 
 
-def wrong_flow(format: Format, sample: Floats, cartesian: bool) -> str | None:
-    """Matter that has come from the collision to eta moves with a rapidity near eta."""
-    if not format.thermal:
-        return None
-    u, t, fourth = sample[9:12], sample[0], sample[3]
-    rapidity = np.arcsinh(u[2] / np.sqrt(1 + u[0] * u[0] + u[1] * u[1]))
-    if not rapidity.size:
-        return None
-
-    def size(values: Floats) -> float:
-        return math.sqrt(np.mean(np.minimum(values * values, 1e6)))
-
-    clear = 0.3 + 1 / math.sqrt(rapidity.size)  # a few cells may well move as they like
-    as_eta = size(rapidity - fourth)
-    as_z = size(rapidity - np.arctanh(np.clip(fourth / np.maximum(t, 1e-9), -0.999, 0.999)))
-    follows = as_eta < 0.3 * size(fourth)
-    if cartesian:
-        if follows and as_z > clear:
-            return "its flow follows column 4 as if that were eta, and not z"
-    elif format.cartesian_flow:
-        slow = size(rapidity) < 0.4 * size(fourth)
-        if as_eta > clear and (slow or as_z < 0.4 * as_eta):
-            return (
-                f"its flow contradicts its positions: the flow's rapidity is about "
-                f"{size(rapidity):.2g} where |eta| is about {size(fourth):.2g}"
-            )
-    elif follows and size(fourth) > clear:
-        return "its u^eta is as large as the flow along z would be in Cartesian components"
-    return None
-
-
 def complaints(format: Format, sample: Floats, names: list[str], cartesian: bool) -> list[str]:
     """Everything that speaks against a format."""
     found = [check(format, sample) for check in (unusual_temperature, wrong_energy, wrong_shear)]
     found.append(misplaced_name(format, names))
-    if not (cartesian or format.cartesian_flow):  # or else it speaks against the coordinates
+    if not (cartesian or format in (VHLLE, VHLLE_MILNE)):  # or else it is about the coordinates
         found.append(wrong_flow(format, sample, cartesian))
     return [complaint for complaint in found if complaint]
 

@@ -17,12 +17,11 @@ from qstat.events.sources.assembly import (
     u_from_velocity,
 )
 from qstat.events.sources.bad_cells import Sieve
-from qstat.events.sources.cells import BULK_ROW, HBAR_C, Geometry
+from qstat.events.sources.cells import BULK_ROW, HBAR_C, SHEAR_ROWS, Geometry
 
-#: Widths of MUSIC's text in which column 28 is the bulk pressure or the baryon density.
-MUSIC_AMBIGUOUS = (29, 33)
-# The first of the four columns of baryon diffusion, by MUSIC's width; 30 in all wider files.
-_MUSIC_DIFFUSION = {28: 28, 29: 29, 32: 28, 33: 29}
+# The first of the four columns of baryon diffusion, by MUSIC's width. XSCAPE's binaries have n_Q
+# and n_S before them.
+_MUSIC_DIFFUSION = {32: 28, 33: 29, 34: 30, 72: 30, 36: 32, 74: 32}
 
 
 class Matter(NamedTuple):
@@ -47,14 +46,28 @@ class Format(NamedTuple):
     matter: Callable[[Floats], Matter]
     stress: Callable[[Floats], Floats | None]  # as in Cells, along the axes of Matter.u
     sigma: slice
+    layout: str = ""  # in words, for a format that is easily taken for another
     cartesian_flow: bool = False  # even where the positions are Milne
+    diffusion: Callable[[Floats], Floats] | None = None  # its columns, of which there may be none
+    bulk_or_density: tuple[tuple[int, int], ...] = ()  # widths with a column that is Pi or n_B
+
+
+def _is_unit(u: Floats, tolerance: float) -> NDArray[np.bool_]:
+    norm = u[0] / np.sqrt(1 + (u[1:] * u[1:]).sum(axis=0))
+    result: NDArray[np.bool_] = np.abs(norm - 1) < tolerance
+    return result
 
 
 def _has_unit_flow(values: Floats) -> NDArray[np.bool_]:
     """To the precision of a float32 and of interpolation between cells."""
-    u = values[8:12]
-    result: NDArray[np.bool_] = np.abs(u[0] / np.sqrt(1 + (u[1:] * u[1:]).sum(axis=0)) - 1) < 1e-3
-    return result
+    return _is_unit(values[8:12], 1e-3)
+
+
+def _require_milne(cartesian: bool) -> None:
+    if cartesian:
+        raise ValueError(
+            'its rows start with tau, x, y, eta: coordinates="cartesian" does not apply'
+        )
 
 
 def _osu_is_cell(values: Floats) -> NDArray[np.bool_]:
@@ -94,15 +107,55 @@ def _music_matter(values: Floats) -> Matter:
     return Matter(values[8:12], values[12] * HBAR_C, values[17] * values[13] * HBAR_C)
 
 
-def _music_stress(values: Floats) -> Floats:
+def _music_stress(values: Floats, first: int = 18) -> Floats:
     """It writes the upper triangle, in 1/fm^4. Each index eta carries a factor tau already."""
-    if len(values) in (28, 32):
-        return np.concatenate([values[18:28] * HBAR_C, np.zeros((1, values.shape[1]))])
-    return values[18:29] * HBAR_C
+    if len(values) - first in (10, 14):  # no Pi, with or without diffusion
+        return np.concatenate([values[first : first + 10] * HBAR_C, np.zeros((1, values.shape[1]))])
+    return values[first : first + 11] * HBAR_C
 
 
-def music_diffusion(values: Floats) -> Floats:
-    return values[_MUSIC_DIFFUSION.get(len(values), 30) :][:4]
+def _music_diffusion(values: Floats) -> Floats:
+    return values[_MUSIC_DIFFUSION.get(len(values), len(values)) :][:4]
+
+
+def _baryons_only(T: Floats, mu_B: Floats) -> tuple[Floats, Floats]:
+    """T and all three potentials, from two columns in 1/fm."""
+    mu = np.zeros((3, T.size))
+    mu[0] = mu_B * HBAR_C
+    return T * HBAR_C, mu
+
+
+def _old_music_matter(values: Floats) -> Matter:
+    return Matter(values[8:12], values[12] * HBAR_C, values[15] * values[13] * HBAR_C)
+
+
+def _is3d_flow(values: Floats) -> Floats:
+    """It writes u^eta in 1/fm."""
+    return np.concatenate([values[8:11], values[:1] * values[11:12]])
+
+
+def _is3d_vectors(values: Floats, cartesian: bool, boost_invariant: bool, sieve: Sieve) -> Vectors:
+    """All four components of dsigma include the Jacobian tau."""
+    _require_milne(cartesian)
+    sigma, u = values[4:8] / values[0], _is3d_flow(values)[1:]
+    return milne_vectors(values[:4], sigma, u, boost_invariant, sieve)
+
+
+def _is3d_thermal(values: Floats) -> tuple[Floats, Floats]:
+    return _baryons_only(values[13], values[26] if len(values) > 26 else np.zeros(values.shape[1]))
+
+
+def _is3d_matter(values: Floats) -> Matter:
+    """Column 14 is P."""
+    return Matter(_is3d_flow(values), values[12] * HBAR_C, (values[12] + values[14]) * HBAR_C)
+
+
+def _is3d_stress(values: Floats) -> Floats:
+    """As MUSIC's, but without the factor tau for each index eta."""
+    stress, tau = values[15:26] * HBAR_C, values[0]
+    stress[SHEAR_ROWS[3]] *= tau
+    stress[SHEAR_ROWS[3, 3]] *= tau
+    return stress
 
 
 def _vhlle_vectors(values: Floats, cartesian: bool, boost_invariant: bool, sieve: Sieve) -> Vectors:
@@ -111,12 +164,21 @@ def _vhlle_vectors(values: Floats, cartesian: bool, boost_invariant: bool, sieve
     return Vectors(Geometry.MILNE, milne_position(values[:4], sieve)[0], values[4:8], values[9:12])
 
 
+def _vhlle_milne_vectors(
+    values: Floats, cartesian: bool, boost_invariant: bool, sieve: Sieve
+) -> Vectors:
+    """dsigma includes the Jacobian, and lies along orthonormal axes: dsigma_eta is over tau."""
+    _require_milne(cartesian)
+    sigma = np.concatenate([values[4:7] / values[0], values[7:8]])
+    return milne_vectors(values[:4], sigma, values[9:12], False, sieve)
+
+
 def _vhlle_matter(values: Floats) -> Matter:
     return Matter(values[8:12], values[27] if len(values) > 27 else None)
 
 
 def _vhlle_stress(values: Floats) -> Floats | None:
-    """It writes the lower triangle, Cartesian. Some Cartesian builds never set its diagonal."""
+    """It writes the lower triangle. Some Cartesian builds never set its diagonal."""
     return values[[16, 17, 19, 22, 18, 20, 23, 21, 24, 25, 26]] if len(values) > 17 else None
 
 
@@ -146,6 +208,37 @@ MUSIC = Format(
     matter=_music_matter,
     stress=_music_stress,
     sigma=np.s_[4:8],
+    layout="MUSIC since October 2018, with mu_S and mu_Q",
+    diffusion=_music_diffusion,
+    bulk_or_density=((29, 28), (33, 28)),
+)
+OLD_MUSIC = MUSIC._replace(
+    name="music-old",
+    text_widths=(26, 27, 28, 30, 31, 32),
+    binary_widths=(32,),
+    names={**_POSITION, "eta": 3, "ux": 9, "uy": 10, "mub": 14},
+    thermal=lambda values: _baryons_only(values[13], values[14]),
+    matter=_old_music_matter,
+    stress=lambda values: _music_stress(values, first=16),
+    layout="MUSIC before October 2018, with (e + P)/T after mu_B",
+    diffusion=lambda values: values[-4:] if len(values) >= 30 else values[:0],
+    bulk_or_density=((27, 26), (31, 26)),
+)
+IS3D = Format(
+    "is3d",
+    text_widths=(26, 27, 32),  # with mu_B, or with that, n_B and diffusion
+    binary_type="",
+    binary_widths=(),
+    names={**_POSITION, "eta": 3, "ux": 9, "uy": 10, "mub": 26},
+    # Its writers interpolate u^tau like the other components, and do not normalise it again.
+    is_cell=lambda values: _is_unit(_is3d_flow(values), 0.02),
+    vectors=_is3d_vectors,
+    thermal=_is3d_thermal,
+    matter=_is3d_matter,
+    stress=_is3d_stress,
+    sigma=np.s_[4:8],
+    layout="iS3D, with P after T and with tau in dsigma",
+    diffusion=lambda values: values[28:],
 )
 VHLLE = Format(
     "vhlle",
@@ -161,4 +254,12 @@ VHLLE = Format(
     sigma=np.s_[4:8],
     cartesian_flow=True,
 )
-SURFACE_FORMATS = {format.name: format for format in (OSU_HYDRO, MUSIC, VHLLE)}
+VHLLE_MILNE = VHLLE._replace(
+    name="vhlle-milne",
+    vectors=_vhlle_milne_vectors,
+    layout="vHLLE's branch Milne_freezeout_output, with Milne components",
+    cartesian_flow=False,
+)
+SURFACE_FORMATS = {
+    format.name: format for format in (OSU_HYDRO, MUSIC, OLD_MUSIC, IS3D, VHLLE, VHLLE_MILNE)
+}

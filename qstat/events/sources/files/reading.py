@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -35,20 +35,16 @@ from qstat.events.sources.cells import (
 )
 from qstat.events.sources.files import comments, consistency
 from qstat.events.sources.files.columns import Rows, TextColumns, encoding_of
-from qstat.events.sources.files.formats import (
-    MUSIC,
-    MUSIC_AMBIGUOUS,
-    SURFACE_FORMATS,
-    Format,
-    music_diffusion,
-)
+from qstat.events.sources.files.formats import IS3D, MUSIC, OLD_MUSIC, SURFACE_FORMATS, Format
+from qstat.events.sources.files.motion import check_flow
 from qstat.events.sources.files.recognition import binary_rows, sound_rows, text_format
+from qstat.events.sources.files.samples import RowSample, energy_sample
 
 IDEAL_BY_DEFAULT = (
     'its viscous columns are ignored without viscosity="ptb" or "linear" (--viscosity), '
     "because emission is ideal"
 )
-_SAMPLE = 256  # the checks of the whole file look at this many rows, or up to twice as many
+_MAY_BE_SLICES = (MUSIC, OLD_MUSIC, IS3D)  # whose boost-invariant runs look like any other
 _ANY_T = 1.0  # for rows that lack T, until their file's last comment has been seen
 
 
@@ -136,21 +132,6 @@ def _repeats(paths: Sequence[str]) -> list[str]:
     return repeated[:1]
 
 
-class _Sample:
-    """Evenly spaced rows of a table whose length is not known beforehand."""
-
-    def __init__(self, width: int) -> None:
-        self.values, self._seen, self._step = np.empty((width, 0)), 0, 1
-
-    def add(self, values: Floats) -> None:
-        while self._seen + values.shape[1] > 2 * _SAMPLE * self._step:
-            self.values, self._step = self.values[:, ::2], 2 * self._step
-        chosen = values[:, -self._seen % self._step :: self._step]
-        if chosen.size:
-            self.values = np.concatenate([self.values, chosen], axis=1)
-        self._seen += values.shape[1]
-
-
 @dataclass
 class _Reader:
     format: Format | None
@@ -164,12 +145,13 @@ class _Reader:
     _blocks: list[dict[str, Any]] = field(default_factory=list)  # as the fields of Cells
     _geometry: Geometry = Geometry.MILNE
     _files: list[tuple[int, str]] = field(default_factory=list)
-    _samples: dict[int, _Sample] = field(default_factory=dict)
+    _samples: dict[int, RowSample] = field(default_factory=dict)
     _traits: dict[str, None] = field(default_factory=dict)
     _remarks: dict[str, None] = field(default_factory=dict)
     _rows: int = 0
     _misfits: int = 0
     _widths: list[int] = field(default_factory=list)  # of each block's rows
+    _energies: list[Floats] = field(default_factory=list)  # of each block's cells, or zeros
     _has_milne_stress: bool = False
     _diffuses: bool = False
     _flat: bool = True
@@ -242,11 +224,11 @@ class _Reader:
             name_cell, lines=lines, numbers=numbers, files=((0, path),) if path else ()
         )
         self._judge_rows(format, rows, done)
-        self._samples.setdefault(len(values), _Sample(len(values))).add(values)
-        if format is MUSIC and not self._diffuses:
-            self._diffuses = bool((np.abs(music_diffusion(values)) > 0).any())
+        self._samples.setdefault(len(values), RowSample(len(values))).add(values)
+        if format.diffusion and not self._diffuses:
+            self._diffuses = bool((np.abs(format.diffusion(values)) > 0).any())
         if self._flat:
-            self._flat = format is MUSIC and not (np.abs(values[[3, 7]]) >= FLAT).any()
+            self._flat = format in _MAY_BE_SLICES and not (np.abs(values[[3, 7]]) >= FLAT).any()
         if self.contravariant:
             values[format.sigma] = lowered(values[format.sigma])
 
@@ -258,8 +240,11 @@ class _Reader:
             T, mu = np.full(lines.size, self.thermal.get("T", _ANY_T)), self._potentials(lines.size)
         size = None if self.cell_size is None else np.full(lines.size, self.cell_size)
         cells, kept = assemble(vectors, T, mu, self.y_max, size, self.sieve, format.stress(values))
+        given = format.matter(values).energy if format.thermal else None
+        energy = np.zeros(lines.size) if given is None else given.copy()
         if kept is not None:
-            lines, numbers = lines[kept], numbers[kept]
+            lines, numbers, energy = lines[kept], numbers[kept], energy[kept]
+        self._energies.append(energy)
         self._geometry, self._has_milne_stress = cells.geometry, cells.has_milne_stress
         arrays = {name: getattr(cells, name) for name in PER_CELL} | {"lines": lines}
         for name, array in arrays.items():
@@ -305,8 +290,7 @@ class _Reader:
             skips_bad=self.sieve.skips,
             has_milne_stress=self._has_milne_stress,
         )
-        is_viscous = cells.stress is not None and bool(cells.stress.any())
-        remarks = [*self._check_samples(self.format, is_viscous), *self._remarks]
+        remarks = [*self._check_samples(self.format), *self._remarks]
         if self._diffuses:
             remarks.append("its baryon diffusion is ignored")
         remarks += self.sieve.remarks(cells.volume)
@@ -324,6 +308,11 @@ class _Reader:
             )
         if along_beam and cells.geometry == Geometry.BOOST_INVARIANT:
             self._traits["flow along the beam"] = None
+        cells = replace(
+            cells,
+            has_viscous_columns=cells.stress is not None and any(row.any() for row in cells.stress),
+            energy_sample=energy_sample(cells, np.concatenate(self._energies)),
+        )
         return Reading(cells, self.format.name, list(self._traits), remarks, self.sieve)
 
     def _settle_stress(self, format: Format) -> None:
@@ -331,39 +320,32 @@ class _Reader:
         if any(block["stress"] is None for block in self._blocks):
             for block in self._blocks:
                 del block["stress"]
-        for width in self._samples.keys() & MUSIC_AMBIGUOUS if format is MUSIC else ():
-            likeness = consistency.baryon_likeness(sound_rows(format, self._samples[width].values))
+        for width, column in format.bulk_or_density:
+            if width not in self._samples:
+                continue
+            sample, place = sound_rows(format, self._samples[width].values), f"column {column + 1}"
+            likeness = consistency.baryon_likeness(format, sample, column)
             if 1 / 3 < likeness < 3:
-                self._remarks["column 29 is taken as n_B, so it has no bulk pressure"] = None
+                self._remarks[f"{place} is taken as n_B, so it has no bulk pressure"] = None
                 for block, own in zip(self._blocks, self._widths, strict=True):
                     if own == width:
                         block["stress"][BULK_ROW] = 0
             elif likeness > 0.1:
                 self._remarks[
-                    f"column 29 is taken as the bulk pressure, but has the sign of mu_B and is "
+                    f"{place} is taken as the bulk pressure, but has the sign of mu_B and is "
                     f"{likeness:.2g} times the n_B of a hadron gas; if it is n_B, give bulk=False "
                     "(--no-bulk) with any viscosity"
                 ] = None
 
-    def _check_samples(self, format: Format, is_viscous: bool) -> list[str]:
-        remarks, shear = [], None
+    def _check_samples(self, format: Format) -> list[str]:
+        remarks = []
         for each in self._samples.values():
             sample = sound_rows(format, each.values)
-            shear = shear or consistency.wrong_shear(format, sample)
-            if complaint := consistency.wrong_energy(format, sample):
-                remarks.append(f"{complaint}: are its columns and units those of {format.name}?")
-            flow = consistency.wrong_flow(format, sample, self.coordinates == "cartesian")
-            if flow and self.coordinates == "cartesian":
-                remarks.append(f'{flow}: is coordinates="cartesian" right?')
-            elif flow and not format.cartesian_flow:
-                remarks.append(f"{flow}: are its conventions those of {format.name}?")
-            elif flow and not self.coordinates:
-                raise ValueError(
-                    f'{flow}. If it starts with t, x, y, z, give coordinates="cartesian" '
-                    '(--coordinates cartesian); if with tau, x, y, eta, coordinates="milne"'
-                )
-        if is_viscous:
-            remarks.insert(
-                0, f"{IDEAL_BY_DEFAULT}; besides, {shear}" if shear else IDEAL_BY_DEFAULT
-            )
+            if fault := consistency.wrong_shear(format, sample):
+                remarks.append(fault)
+            for check in (consistency.wrong_energy, consistency.unconfirmed_potentials):
+                if fault := check(format, sample):
+                    remarks.append(f"{fault}: are its columns and units those of {format.name}?")
+            if remark := check_flow(format, sample, self.coordinates):
+                remarks.append(remark)
         return list(dict.fromkeys(remarks))

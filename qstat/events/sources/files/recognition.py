@@ -11,8 +11,17 @@ from numpy.typing import NDArray
 from qstat._support.arrays import Floats
 from qstat.events.sources.assembly import MAX_CELLS
 from qstat.events.sources.files.columns import BLOCK, Rows
-from qstat.events.sources.files.consistency import complaints
-from qstat.events.sources.files.formats import MUSIC, OSU_HYDRO, SURFACE_FORMATS, Format
+from qstat.events.sources.files.consistency import complaints, has_pressure, is_thin
+from qstat.events.sources.files.formats import (
+    IS3D,
+    MUSIC,
+    OLD_MUSIC,
+    OSU_HYDRO,
+    SURFACE_FORMATS,
+    VHLLE,
+    VHLLE_MILNE,
+    Format,
+)
 
 
 def option(format: Format) -> str:
@@ -22,35 +31,82 @@ def option(format: Format) -> str:
 def text_format(first: Rows, names: list[str], given: Format | None, cartesian: bool) -> Format:
     """From a file's first block. A format that is given stands, unless another is clearly right."""
     width = len(first.values)
-    fitting = [format for format in SURFACE_FORMATS.values() if width in format.text_widths]
+    wide = [format for format in SURFACE_FORMATS.values() if width in format.text_widths]
     start = f"line {first.lines[0]} has {width} columns"
-    if given and given not in fitting:
-        advice = f"; that fits {' or '.join(map(option, fitting))}" if fitting else ""
-        raise ValueError(f"{start} instead of {_either(given.text_widths)}{advice}")
-    if not fitting:
+    if not wide and not given:
         known = (
             f"{each.name} has {_either(each.text_widths)}" for each in SURFACE_FORMATS.values()
         )
         raise ValueError(f"{start}, which fits no format: {'; '.join(known)}")
-    if given and len(fitting) == 1:
+    values = first.values[:, :: 1 + first.lines.size // 200]
+    fitting = _candidates(wide, values, names, given, cartesian)
+    if given and given not in wide:
+        advice = f"; that fits {_options(fitting or wide)}" if wide else ""
+        raise ValueError(f"{start} instead of {_either(given.text_widths)}{advice}")
+    if given and fitting in ([], [given]):
         return given
+    if not fitting:
+        raise ValueError(
+            f"{start}, as {_options(wide)} has, but its flow, e, T and P do not fit that layout"
+        )
 
-    sample = sound_rows(fitting[0], first.values[:, :: 1 + first.lines.size // 200])
+    sample = sound_rows(fitting[-1], values)
     if not sample.size and len(fitting) > 1 and not given:
         raise ValueError("its first rows hold no four-velocity in columns 9 to 12: give the format")
     against = {each.name: complaints(each, sample, names, cartesian) for each in fitting}
     best, *others = sorted(fitting, key=lambda each: len(against[each.name]))
     fewest = len(against[best.name])
+    if given and given not in fitting:
+        if has_pressure(best, sample) or (best is VHLLE and not fewest):
+            raise ValueError(f"its columns are not those of that format; {_it_fits(best)}")
+        return given
     if given:
         if len(against[given.name]) >= (fewest + 2 if fewest else 1):
-            raise ValueError(f"{', and '.join(against[given.name])}; it fits {option(best)}")
+            raise ValueError(f"{', and '.join(against[given.name])}; {_it_fits(best)}")
         return given
     if fewest > 1:
         reasons = (f"as {name}, {', and '.join(found)}" for name, found in against.items())
         raise ValueError(f"it fits no format well, so give one: {'; '.join(reasons)}")
     if others and len(against[others[0].name]) == fewest:
-        raise ValueError(f"it is ambiguous: give {' or '.join(map(option, fitting))}")
+        raise ValueError(f"it is ambiguous: give {_options(fitting)}")
     return best
+
+
+def _candidates(
+    wide: list[Format], values: Floats, names: list[str], given: Format | None, cartesian: bool
+) -> list[Format]:
+    """Of the formats with a file's width, those to choose among.
+
+    Old MUSIC and iS3D count only if their e, T and P go together, and those of today's MUSIC do
+    not. Nothing in a file is proof of vHLLE's Milne components, so that format must be asked for.
+    """
+    vhlle = VHLLE_MILNE if given is VHLLE_MILNE else VHLLE
+    usual = [each for each in wide if each in (OSU_HYDRO, MUSIC, vhlle)]
+    if OLD_MUSIC not in wide:
+        return usual
+    for found in (each for each in (MUSIC, OLD_MUSIC, IS3D) if each in wide):
+        if has_pressure(found, sample := sound_rows(found, values)):
+            break
+    else:
+        return usual
+
+    def faults(format: Format) -> int:
+        return len(complaints(format, sample, names, cartesian))
+
+    if MUSIC in usual:
+        return usual if found is MUSIC or faults(found) > faults(MUSIC) else [found]
+    # In cold, dense matter vHLLE's mu_B mu_S / T can pass for (e + P)/e.
+    if usual and found is not given and is_thin(found, sample) and not faults(vhlle):
+        return usual
+    return [*usual, found]
+
+
+def _it_fits(format: Format) -> str:
+    return f"it fits {option(format)}" + f", the layout of {format.layout}" * bool(format.layout)
+
+
+def _options(formats: list[Format]) -> str:
+    return " or ".join(map(option, formats))
 
 
 def sound_rows(format: Format, values: Floats) -> Floats:
@@ -64,15 +120,17 @@ def _either(widths: tuple[int, ...]) -> str:
 def binary_rows(chunks: Iterator[bytes], given: Format | None) -> tuple[Format, Iterator[Rows]]:
     """The format and the width are settled on the whole file, so it is held in memory."""
     data = bytearray(next(chunks))
-    if found := _binary_layout(data):
+    if found := _binary_layout(data, given):
+        first = len(data)
         for chunk in chunks:
             data += chunk
             if len(data) > MAX_CELLS * found[1] * np.dtype(found[0].binary_type).itemsize:
                 raise ValueError(f"it has more than {MAX_CELLS} cells, which is the limit")
-        found = _binary_layout(data) or found
+        if len(data) > first:
+            found = _binary_layout(data, given) or found
     if given and found and found[0] is not given:
         start = "its rows are not of that code" if given.binary_widths else "it is not a text file"
-        raise ValueError(f"{start}; it fits {option(found[0])}")
+        raise ValueError(f"{start}; {_it_fits(found[0])}")
     if found:
         return found[0], _blocks(data, *found)
     if given and given.binary_widths:
@@ -93,20 +151,27 @@ def _table(data: bytearray, format: Format, width: int) -> NDArray[Any]:
     return np.frombuffer(data, format.binary_type, rows * width).reshape(rows, width)
 
 
-def _binary_layout(data: bytearray) -> tuple[Format, int] | None:
+def _binary_layout(data: bytearray, given: Format | None) -> tuple[Format, int] | None:
     """The width that finds the most cells, and then the one that leaves least over.
 
     Twice the true width finds half of the cells. Half of it finds all, among as many non-cells.
     """
-    for format in (MUSIC, OSU_HYDRO):  # the first has the sharper test
-        scores = {}
-        for width in format.binary_widths:
-            table = _table(data, format, width)
-            if 2 * format.is_cell(table[:BLOCK].T).sum() >= min(len(table), BLOCK) > 0:
-                found = int(format.is_cell(table.T).sum())
-                scores[width] = (found, found - len(table), table.nbytes)
-        if scores:
-            return format, max(scores, key=scores.__getitem__)
+
+    def fits(format: Format, width: int) -> bool:
+        head = _table(data, format, width)[:BLOCK].T
+        if not 2 * format.is_cell(head).sum() >= head.shape[1] > 0:
+            return False
+        return format is not OLD_MUSIC or given is OLD_MUSIC or has_pressure(format, head)
+
+    def score(layout: tuple[Format, int]) -> tuple[int, int, int]:
+        table = _table(data, *layout)
+        found = int(layout[0].is_cell(table.T).sum())
+        return found, found - len(table), table.nbytes
+
+    for formats in ((MUSIC, OLD_MUSIC), (OSU_HYDRO,)):  # the first have the sharper test
+        layouts = [(each, n) for each in formats for n in each.binary_widths if fits(each, n)]
+        if layouts:
+            return max(layouts, key=score) if layouts[1:] else layouts[0]
     return None
 
 

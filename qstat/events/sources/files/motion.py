@@ -1,0 +1,124 @@
+"""A file's flow, held against its positions.
+
+Matter that has come from the collision to eta moves with a rapidity near eta. So along the beam
+the flow follows eta in Cartesian components, and is small in Milne ones.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qstat._support.arrays import Floats
+from qstat.events.sources.files.formats import VHLLE, VHLLE_MILNE, Format
+
+_IF_MILNE = f'if it is from {VHLLE_MILNE.layout}, give format="{VHLLE_MILNE.name}"'
+_IF_CARTESIAN = (
+    'if vHLLE was built for t, x, y, z, give coordinates="cartesian" (--coordinates cartesian)'
+)
+
+
+class _Motion(NamedTuple):
+    rapidity: Floats  # of the flow, along the axes that the file gives it in
+    fourth: Floats  # the coordinate: eta, or z
+    from_z: Floats  # what eta would be if the rows started with t, x, y, z
+
+
+class _Lag(NamedTuple):
+    """How surely a rapidity falls far short of the one that is expected."""
+
+    is_likely: bool
+    is_clear: bool
+
+
+def _motion(format: Format, sample: Floats) -> _Motion:
+    u, t, fourth = format.matter(sample).u[1:], sample[0], sample[3]
+    return _Motion(
+        np.arcsinh(u[2] / np.sqrt(1 + u[0] * u[0] + u[1] * u[1])),
+        fourth,
+        np.arctanh(np.clip(fourth / np.maximum(t, 1e-9), -0.999, 0.999)),
+    )
+
+
+def _size(values: Floats) -> float:
+    return math.sqrt(np.mean(np.minimum(values * values, 1e6)))
+
+
+def _lag(rapidity: Floats, expected: Floats) -> _Lag:
+    """By the slope of a line through the origin, against the scatter about that line."""
+    if not (size := _size(expected)):
+        return _Lag(False, False)
+    slope = float(np.mean(rapidity * expected)) / (size * size)
+    lag, scatter = (1 - slope) * size, rapidity - slope * expected
+    error = _size(scatter) / math.sqrt(max(np.unique(scatter).size - 1, 1))  # copies count once
+    # A few cells may move as they like, and so may a whole slice on one side of the collision.
+    leeway = 0.7 / expected.size + 0.3 * abs(float(expected.mean())) / size
+    return _Lag(
+        slope < 0.6 and lag > 0.03 + 3 * error, slope < 0.4 and lag > 0.03 + 3 * error + leeway
+    )
+
+
+def wrong_flow(format: Format, sample: Floats, cartesian: bool) -> str | None:
+    """A complaint, if the flow is far from what the format and the coordinates imply."""
+    if not format.thermal or not sample.size:
+        return None
+    rapidity, fourth, from_z = _motion(format, sample)
+    clear = 0.3 + 1 / math.sqrt(rapidity.size)  # a few cells may well move as they like
+    as_eta, as_z = _size(rapidity - fourth), _size(rapidity - from_z)
+    follows = as_eta < 0.3 * _size(fourth)
+    if cartesian:
+        if follows and as_z > clear:
+            return "its flow follows column 4 as if that were eta, and not z"
+    elif format.cartesian_flow:
+        slow = _size(rapidity) < 0.4 * _size(fourth)
+        if as_eta > clear and (slow or as_z < 0.4 * as_eta):
+            return f"its flow contradicts its positions: {_sizes(rapidity, fourth)}"
+    elif follows and _size(fourth) > clear:
+        return "its u^eta is as large as the flow along z would be in Cartesian components"
+    return None
+
+
+def _sizes(rapidity: Floats, eta: Floats) -> str:
+    return (
+        f"the flow's rapidity is about {_size(rapidity):.2g} where |eta| is about {_size(eta):.2g}"
+    )
+
+
+def check_flow(format: Format, sample: Floats, coordinates: str | None) -> str | None:
+    """A remark. vHLLE's three kinds of file have the same columns, so there it may be an error."""
+    if not sample.size:
+        return None
+    complaint = wrong_flow(format, sample, coordinates == "cartesian")
+    if coordinates == "cartesian" and complaint:
+        return f'{complaint}: is coordinates="cartesian" right?'
+    if format is VHLLE:
+        return _check_vhlle(_motion(format, sample), sample[0], coordinates, complaint)
+    if format is VHLLE_MILNE:
+        rapidity, eta, _ = _motion(format, sample)
+        if complaint or _lag(eta - rapidity, eta).is_clear:
+            raise ValueError(
+                f'its flow follows eta, as Cartesian components do; it fits format="{VHLLE.name}"'
+            )
+    return complaint and f"{complaint}: are its conventions those of {format.name}?"
+
+
+def _check_vhlle(
+    motion: _Motion, time: Floats, coordinates: str | None, complaint: str | None
+) -> str | None:
+    rapidity, fourth, from_z = motion
+    if coordinates == "cartesian":
+        could_be_eta = np.abs(fourth).max() < 12
+        if could_be_eta and (_lag(rapidity, from_z).is_likely or (np.abs(fourth) > time).any()):
+            return f"it does not expand from z = 0 at t = 0, as a collision does; {_IF_MILNE}"
+        return None
+    if coordinates == "milne" and _size(rapidity - from_z) < 0.1 * _size(from_z):
+        return None  # it looks Cartesian rather than Milne, and the caller has ruled that out
+    lag = _lag(rapidity, fourth)
+    advice = _IF_MILNE if coordinates else f"{_IF_MILNE}; {_IF_CARTESIAN}"
+    if lag.is_clear or (complaint and (lag.is_likely or not coordinates)):
+        raise ValueError(
+            f"its flow contradicts its positions: {_sizes(rapidity, fourth)}; {advice}"
+        )
+    return f"{_sizes(rapidity, fourth)}; {advice}" if lag.is_likely else None

@@ -1,0 +1,39 @@
+"""A few of a file's rows or cells, which stand for all of them in its checks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qstat._support.arrays import Floats
+from qstat.events.sources.cells import Cells
+
+_ROWS = 256  # or up to twice as many
+_CELLS = 48
+# A point in each of equal parts, at uneven places so as not to beat with the order of a grid.
+_QUANTILES = (np.arange(_CELLS) + (0.5 + 0.618034 * np.arange(_CELLS)) % 1) / _CELLS
+
+
+class RowSample:
+    """Evenly spaced rows of a table whose length is not known beforehand."""
+
+    def __init__(self, width: int) -> None:
+        self.values, self._seen, self._step = np.empty((width, 0)), 0, 1
+
+    def add(self, values: Floats) -> None:
+        while self._seen + values.shape[1] > 2 * _ROWS * self._step:
+            self.values, self._step = self.values[:, ::2], 2 * self._step
+        chosen = values[:, -self._seen % self._step :: self._step]
+        if chosen.size:
+            self.values = np.concatenate([self.values, chosen], axis=1)
+        self._seen += values.shape[1]
+
+
+def energy_sample(cells: Cells, energy: Floats) -> Floats | None:
+    """`Cells.energy_sample`, from the e of every cell."""
+    if not energy.any():
+        return None
+    volume = np.cumsum(cells.volume)
+    if not 0 < volume[-1] < np.inf:
+        return None
+    chosen = np.searchsorted(volume, volume[-1] * _QUANTILES)
+    return np.vstack([cells.T[chosen], cells.mu[:, chosen], energy[chosen]])
