@@ -11,6 +11,7 @@ from qstat._support.arrays import Floats
 from qstat._support.units import warn_if_too_hot
 from qstat.cli.display.streams import say
 from qstat.cli.options import sources
+from qstat.events import HadronGas, remarks
 from qstat.events.effects import shear_norms
 from qstat.events.sources import (
     BULK_ROW,
@@ -51,7 +52,8 @@ def run(args: argparse.Namespace) -> int:
             summaries.append(_Summary.of(reading))
             lines = [("layout", ", ".join(reading.traits)), *summaries[-1].lines()]
             warn_if_too_hot(reading.cells.T.max(), stacklevel=1)
-            _show(name, lines + [("remark", remark) for remark in reading.remarks])
+            found = [*reading.remarks, remarks.energy_remark(summaries[-1].ratios)]
+            _show(name, lines + [("remark", remark) for remark in found if remark])
     kinds = {(summary.format, summary.geometry) for summary in summaries}
     if len(summaries) > 1 and len(kinds) == 1 and not status:
         _show(f"all {len(args.files)} files", sum(summaries[1:], summaries[0]).lines())
@@ -69,6 +71,7 @@ class _Summary:
     y_max: float
     ranges: dict[str, Floats]  # the least and the greatest, for a quantity and its unit
     sums: dict[str, float]
+    ratios: Floats  # of the file's e to the standard gas's, in a sample of the cells
 
     @classmethod
     def of(cls, reading: Reading) -> _Summary:
@@ -95,7 +98,8 @@ class _Summary:
                 _STRESSES, (shear_norms(cells), cells.stress[BULK_ROW]), strict=True
             ):
                 ranges[name] = np.array([each.min(), each.max()])
-        return cls(reading.format, cells.geometry, cells.span[0], ranges, sums)
+        ratios = remarks.energy_ratios(cells, HadronGas.standard())
+        return cls(reading.format, cells.geometry, cells.span[0], ranges, sums, ratios)
 
     def __add__(self, other: _Summary) -> _Summary:
         both = {
@@ -104,7 +108,8 @@ class _Summary:
         }
         ranges = {name: np.array([ends.min(), ends.max()]) for name, ends in both.items()}
         sums = {name: value + other.sums[name] for name, value in self.sums.items()}
-        return _Summary(self.format, self.geometry, self.y_max, ranges, sums)
+        ratios = np.append(self.ratios, other.ratios)
+        return _Summary(self.format, self.geometry, self.y_max, ranges, sums, ratios)
 
     def lines(self) -> list[tuple[str, str]]:
         sums = self.sums
@@ -122,10 +127,16 @@ class _Summary:
             ("cells", str(cells)),
             ("geometry", _GEOMETRIES[self.geometry]),
             *((name, _range(name, *ends)) for name, ends in self.ranges.items()),
+            *([("e over the gas's", _ratio(self.ratios))] if (self.ratios > 0).any() else []),
             ("effective volume", f"{sums['effective']:.6g} fm^3{window}"),
             ("space-like cells", share("space-like")),
             ("bad cells", share("bad")),
         ]
+
+
+def _ratio(ratios: Floats) -> str:
+    ends = dict.fromkeys(f"{end:.3g}" for end in (np.nanmin(ratios), np.nanmax(ratios)))
+    return f"{' to '.join(ends)}, for the standard gas"
 
 
 def _range(name: str, low: float, high: float) -> str:

@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from hydro_files import FLAT, FULL, as_text, in_cartesian_positions, write
+from hydro_files import FLAT, FULL, as_text, energy_density, in_cartesian_positions, write
 
 from qstat.events import HadronGas, Surface, generate
 
@@ -23,7 +23,7 @@ def known_cells():
     rows = FULL.music()[:4]
     rows[:, :12] = [10, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0]
     rows[:, 4], rows[3, 5], rows[0, 3] = [10, 30, 40, 0], 80, -0.5
-    rows[:, 13] = np.array([0.14, 0.16, 0, 0.15]) / 0.19732698
+    rows[:, 12:14] = np.array([[0.21, 0.14], [0.55, 0.16], [0, 0], [0.34, 0.15]]) / 0.19732698
     return rows
 
 
@@ -37,6 +37,7 @@ def test_inspect(cli, tmp_path):
     assert found["a"]["layout"] == "28 columns of text, gzip"
     assert "T=0.0 in cell 2 (line 3)" in found["a"]["remark"]
     assert found["b"] == {"cells": "0"}
+    assert found["all 3 files"].pop("e over the gas's").endswith("for the standard gas")
     assert found["all 3 files"] == {
         "format": "music",
         "cells": "4",
@@ -51,6 +52,17 @@ def test_inspect(cli, tmp_path):
         "space-like cells": "1 (25.00% of the cells, 20.00% of the volume)",
         "bad cells": "1 (25.00% of the cells, 40.00% of the volume)",
     }
+
+
+def test_inspect_shows_the_energy_over_the_gass(cli, tmp_path):
+    rows = known_cells()[:2]
+    rows[:, 13:17] = 0.15 / 0.19732698, 0, 0, 0
+    rows[:, 12] = np.array([1, 2]) * energy_density(HadronGas.standard(), 0.15) / 0.19732698
+    write(tmp_path / "a", rows), write(tmp_path / "b", FULL.vhlle())
+    found = sections(cli("inspect a b")[1])
+    assert found["a"]["e over the gas's"] == "1 to 2, for the standard gas"
+    assert "not conserved across the surface: in about 75% of its volume" in found["a"]["remark"]
+    assert "e over the gas's" not in found["b"]
 
 
 def test_inspect_goes_on_after_a_fault_and_needs_no_temperature(cli, tmp_path):

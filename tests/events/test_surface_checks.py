@@ -20,7 +20,7 @@ from qstat.events.sources.files.reading import read_files
 
 REAL = Path(__file__).parents[3] / "shared" / "surfaces"
 real = pytest.mark.skipif(not REAL.exists(), reason="the real surfaces are not beside the checkout")
-pytestmark = pytest.mark.filterwarnings("ignore:.*because emission is ideal$")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(emission is ideal$|not conserved across)")
 GAS = HadronGas([211, -321, 2212])
 BALL, SLICE = Fireball(), Fireball(layers=0)
 OSU_ROW = "10 0 0 50 0 0 0 0" + " 0" * 8 + "\n"
@@ -154,10 +154,6 @@ class TestAgainstItself:
         rows[:, 13] /= 4
         assert len(read(rows, "music")) == BALL.n
 
-    def test_a_MUSIC_that_writes_one_potential(self, read):
-        with pytest.warns(UserWarning, match=r"\(e \+ P\)/e|transverse"):
-            read(np.delete(BALL.music(30), [15, 16], axis=1), "music")
-
     def test_a_shear_tensor_in_another_order(self, read):
         rows = BALL.vhlle(27)
         i, j = np.triu_indices(4)
@@ -184,7 +180,7 @@ class TestAgainstItself:
             for part in (rng.permutation(rows)[:n], rows[start : start + n]):
                 reading = read_files([write(path, part)], T=0.15 if name == "osu" else None)
                 assert reading.format.startswith(name)
-                assert [r for r in reading.remarks if not re.search("ideal$|y_max$", r)] == []
+                assert [r for r in reading.remarks if not r.endswith("y_max")] == []
 
 
 class TestContravariantElements:
@@ -251,7 +247,7 @@ class TestCoordinates:
         rows = rows[np.abs(rows[:, 3]) < 12]
         with pytest.raises(ValueError, match='give coordinates="cartesian"'):
             read(rows)
-        with pytest.warns(UserWarning, match="ignored.*not traceless"):
+        with pytest.warns(UserWarning, match="not traceless"):
             assert len(read(rows, coordinates="cartesian")) == len(rows)
 
     @pytest.mark.parametrize("flow", ["u", "velocity"])

@@ -182,20 +182,22 @@ def test_osu_hydro_takes_its_temperature_from_a_comment_unless_told(read):
     assert 1.99 < np.abs(rapidity(h)).max() <= 2
 
 
+@pytest.mark.filterwarnings("ignore:.*not traceless")
 @pytest.mark.parametrize(
     ("format", "width", "column"), [("music", 29, 28), ("vhlle", 27, 16), ("vhlle", 29, 26)]
 )
 def test_any_viscous_column_draws_the_remark(read, format, width, column):
     rows = getattr(FULL, format)(width)
     rows[5, column] = 0.01
+    surface = read(rows, format)
     with pytest.warns(UserWarning, match="viscous"):
-        read(rows, format)
+        generate(surface, GAS, 1)
 
 
 def test_remarks_are_made_once(read):
     rows = FULL.vhlle()
     rows[:, 20] = 0.01
-    with pytest.warns(UserWarning, match="viscous columns are ignored") as caught:
+    with pytest.warns(UserWarning, match="not traceless") as caught:
         read(spoiled(rows, 20, "0.02"), "vhlle")
     assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(UserWarning, match="give y_max"):

@@ -1,0 +1,73 @@
+"""Warnings that a surface's files and the events made from it do not go together."""
+
+from __future__ import annotations
+
+import warnings
+from functools import lru_cache
+
+import numpy as np
+
+from qstat._support.arrays import Floats
+from qstat.events.effects import SWITCHES, Switches
+from qstat.events.effects.viscosity.medium import medium_for
+from qstat.events.gas import HadronGas, medium_of
+from qstat.events.gas.particle_table import ParticleTable
+from qstat.events.sources.cells import Cells
+
+_TOLERANCE = 0.25  # of the files' e over the gas's
+_MUCH = 0.25  # of the volume
+# No hadron gas is beyond these, and the integrals would grow long there.
+_COLDEST, _HOTTEST, _MOST_MU_OVER_T = 0.01, 1.0, 60
+
+
+def warn_of_mismatches(cells: Cells, gas: HadronGas, switches: Switches) -> None:
+    """The warnings name the line that called this function's caller."""
+    if cells.has_viscous_columns and "viscosity" not in switches:
+        forms = " or ".join(f'"{form}"' for form in SWITCHES["viscosity"].choices)
+        warnings.warn(
+            f"the surface's viscous columns are ignored without viscosity={forms} (--viscosity), "
+            "because emission is ideal",
+            UserWarning,
+            stacklevel=3,
+        )
+    if remark := energy_remark(energy_ratios(cells, gas)):
+        warnings.warn(remark, UserWarning, stacklevel=3)
+
+
+def energy_ratios(cells: Cells, gas: HadronGas) -> Floats:
+    """The files' e over that of the gas's medium, with pole masses, at the same T and mu.
+
+    Each ratio stands for an equal share of the volume, and is NaN if either e is unknown there.
+    """
+    if cells.energy_sample is None:
+        return np.empty(0)
+    return _ratios(cells.energy_sample.tobytes(), *medium_of(gas))
+
+
+def energy_remark(ratios: Floats) -> str | None:
+    far = np.sort(ratios[np.abs(ratios - 1) > _TOLERANCE])
+    if far.size <= _MUCH * ratios.size:
+        return None
+    return (
+        f"energy is not conserved across the surface: in about {far.size / ratios.size:.0%} of its "
+        f"volume the file's e differs by more than {_TOLERANCE:.0%} from the gas's at the same T "
+        f"and mu, and is typically {far[far.size // 2]:.3g} times that; use the particle table "
+        "that the equation of state was made for"
+    )
+
+
+@lru_cache(maxsize=8)
+def _ratios(sample: bytes, table: ParticleTable, codes: tuple[int, ...]) -> Floats:
+    rows = np.frombuffer(sample).reshape(5, -1)
+    T, mu, energy = rows[0], rows[1:4], rows[4]
+    usual = (T >= _COLDEST) & (T <= _HOTTEST) & (np.abs(mu).sum(axis=0) <= _MOST_MU_OVER_T * T)
+    usual &= energy > 0
+    ratios = np.full(T.size, np.nan)
+    if usual.any():
+        medium = medium_for(table, codes, False, tuple(bool(row.any()) for row in mu))
+        with np.errstate(all="ignore"):
+            points = np.vstack([np.ones(T.size), mu])[:, usual] / T[usual]
+            pressure, anomaly = np.exp(medium.for_ptb(points)[:2])
+            ratios[usual] = energy[usual] / (3 * pressure + anomaly)
+    ratios.flags.writeable = False
+    return ratios
