@@ -12,6 +12,7 @@ from qstat.events.effects import checked_switches
 from qstat.events.effects.charges.option import Conserve
 from qstat.events.gas import HadronGas
 from qstat.events.output import MAX_EVENTS, Events
+from qstat.events.remarks import warn_of_mismatches
 from qstat.events.sources import BlastWave, Surface, cells_of
 
 
@@ -97,4 +98,6 @@ def generate(
     first = as_integer("first", first, 0, MAX_EVENTS)
     numbers = range(first, first + as_integer("n", n, 0, MAX_EVENTS - first))
     threads = as_threads(threads)
-    return Events(cells, gas, key_from(as_bit_generator(rng)), numbers, switches, threads)
+    events = Events(cells, gas, key_from(as_bit_generator(rng)), numbers, switches, threads)
+    warn_of_mismatches(cells, gas, switches)
+    return events
