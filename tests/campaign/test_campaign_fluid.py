@@ -26,8 +26,7 @@ def surface(tmp_path):
     ball.at_rest /= 4
     rows = ball.osu()
     rows[:, 15] = -0.008
-    with pytest.warns(UserWarning, match="viscous columns"):
-        return Surface.read(write(tmp_path / "s.dat", rows), T=0.15)
+    return Surface.read(write(tmp_path / "s.dat", rows), T=0.15)
 
 
 def run(folder, keys):
@@ -50,6 +49,7 @@ def p_value(folder, *pieces):
     return fit.p_value(60)
 
 
+@pytest.mark.filterwarnings("ignore:.*viscous columns")
 def test_a_scan_over_the_methods(cli, tmp_path, surface):
     with pytest.warns(UserWarning, match="viscous columns"):  # for the ideal point
         points = run(tmp_path, HYDRO + 'viscosity = ["ideal", "ptb", "linear"]\nshear = false')
@@ -59,6 +59,7 @@ def test_a_scan_over_the_methods(cli, tmp_path, surface):
     assert cli("verify out")[0] == 0
 
 
+@pytest.mark.filterwarnings("ignore:.*viscous columns")
 def test_verify_tells_viscous_events_from_ideal_ones(tmp_path, surface):
     (point,) = run(tmp_path, HYDRO + 'viscosity = "ptb"')
     assert manifest(tmp_path)["format_version"] == 2

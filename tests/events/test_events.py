@@ -154,9 +154,9 @@ def test_a_source_that_emits_nothing_gives_empty_events(cell):
 
 @pytest.mark.skipif(not OSU.exists(), reason="the reference surface is not beside the checkout")
 def test_the_reference_surface():
+    source = Surface.read(OSU, format="osu-hydro", T=0.1442, y_max=0.5)
     with pytest.warns(UserWarning, match="viscous"):
-        source = Surface.read(OSU, format="osu-hydro", T=0.1442, y_max=0.5)
-    pions = generate(source, HadronGas(["pi+"]), 20_000, rng=1).particles
+        pions = generate(source, HadronGas(["pi+"]), 20_000, rng=1).particles
     assert len(pions) / 20_000 == pytest.approx(195.36, abs=0.35)
     assert np.hypot(pions["px"], pions["py"]).mean() == pytest.approx(0.7099, abs=1e-3)
 

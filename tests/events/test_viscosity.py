@@ -173,7 +173,7 @@ class TestClosure:
         dsigma = tau * sigma @ np.linalg.inv(turn)
         x, bulk, path = [tau, 1, 2, eta], -0.002, tmp_path / "cell"
         music = np.concatenate(
-            [x, sigma, boost(u)[:, 0], np.array([0.4, 0.15, mu_B, 0, 0, 3 * HBAR_C]) / HBAR_C,
+            [x, sigma, boost(u)[:, 0], np.array([0.6, 0.15, mu_B, 0, 0, 4 * HBAR_C]) / HBAR_C,
              own[np.triu_indices(4)] / HBAR_C, [bulk / HBAR_C, 0.1, 0, 0, 0, 0]]
         )[None]  # fmt: skip
         thermal = {"T": 0.15, "mu_B": mu_B}
@@ -413,8 +413,9 @@ class TestFiles:
             Surface.read(write(tmp_path / "a", rows))
 
     def test_the_warning_names_the_option(self, tmp_path):
+        surface = Surface.read(write(tmp_path / "a", Fireball().vhlle()))
         with pytest.warns(UserWarning, match='viscosity="ptb" or "linear"'):
-            Surface.read(write(tmp_path / "a", Fireball().vhlle()))
+            generate(surface, HadronGas([211]), 1)
 
     def test_a_skipped_cell_takes_its_stress_along(self, tmp_path):
         rows = Fireball().vhlle()

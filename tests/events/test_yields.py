@@ -181,8 +181,7 @@ def test_the_reference_rho():
 
 @needs_shared
 def test_the_reference_surface():
-    with pytest.warns(UserWarning, match="viscous"):
-        source = Surface.read(SHARED / "surfaces/osu-hydro.dat", "osu-hydro", T=0.1442, y_max=0.5)
+    source = Surface.read(SHARED / "surfaces/osu-hydro.dat", "osu-hydro", T=0.1442, y_max=0.5)
     assert yields(source, HadronGas([211]))[211] == pytest.approx(195.36, abs=0.01)
 
 
