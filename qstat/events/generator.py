@@ -13,6 +13,7 @@ from qstat.events.effects import checked_switches
 from qstat.events.effects.charges.option import Conserve
 from qstat.events.gas import HadronGas
 from qstat.events.output import MAX_EVENTS, Events
+from qstat.events.remarks import warn_of_mismatches
 from qstat.events.sources import BlastWave, Surface, cells_of
 
 
@@ -42,7 +43,8 @@ def generate(
     n
         The number of events.
     hadrons
-        In place of `n`: the fewest events that hold so many particles on average, by `yields`.
+        In place of `n`: the fewest events that hold so many particles on average. The seed does
+        not change that number.
     rng
         A seed or a NumPy generator. An event depends only on this and on its own number.
     first
@@ -80,7 +82,8 @@ def generate(
     -----
     UserWarning
         With the share of the volume whose stress exceeds the pressure, or whose shear tensor is not
-        transverse and traceless.
+        transverse and traceless. Also if a file's viscous columns are ignored, or if its energy
+        density is far from the gas's.
 
     Examples
     --------
@@ -108,4 +111,6 @@ def generate(
     if hadrons is not None:
         n = events_holding(hadrons, cells, gas, switches, MAX_EVENTS - first)
     numbers = range(first, first + as_integer("n", n, 0, MAX_EVENTS - first))
-    return Events(cells, gas, key_from(as_bit_generator(rng)), numbers, switches, threads)
+    events = Events(cells, gas, key_from(as_bit_generator(rng)), numbers, switches, threads)
+    warn_of_mismatches(cells, gas, switches)
+    return events

@@ -270,6 +270,15 @@ class TestHadrons:
         for wanted, n in (0.01, 1), (9.99, 10), (10.01, 11), (1234.5, 1235):
             assert len(generate(source, GAS, hadrons=wanted * mean, **switches)) == n
 
+    @pytest.mark.parametrize("switches", [{"viscosity": "grad"}, {"decays": True}])
+    def test_and_from_trial_events_on_a_large_surface(self, switches, monkeypatch):
+        cell = {"x": [5, 0, 0, 0], "T": 0.15, "bulk": -0.004}
+        mean = sum(yields(Surface(dsigma=[500, 9000, 0, 0], **cell), GAS, **switches).values())
+        source = Surface(dsigma=[0.1, 1.8, 0, 0], **cell | {"x": [cell["x"]] * 5000})
+        monkeypatch.setattr("qstat.events.counting.means_of", None)
+        for wanted, n in (0.01, 1), (9.9, 10), (10.1, 11), (1e6, pytest.approx(1e6, rel=5e-3)):
+            assert len(generate(source, GAS, hadrons=wanted * mean, **switches)) == n
+
     def test_they_are_the_events_of_that_n_whatever_the_seed(self):
         lengths = Counter(len(generate(SPARSE, GAS, hadrons=10, rng=seed)) for seed in range(20))
         [n] = lengths
@@ -292,5 +301,6 @@ class TestHadrons:
             generate(WAVE, GAS, **arguments)
 
     def test_a_source_that_emits_nothing(self):
-        with pytest.raises(ValueError, match="an event has 0 on average"):
-            generate(box(-1), GAS, hadrons=1)
+        for cells in 1, 3000:
+            with pytest.raises(ValueError, match="an event has 0 on average"):
+                generate(Surface(np.ones((cells, 4)), [-1, 0, 0, 0], T=0.15), GAS, hadrons=1)

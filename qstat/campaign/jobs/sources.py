@@ -21,7 +21,6 @@ from qstat.events.output import candidates_per_event
 from qstat.events.sources import (
     BAD_CELLS,
     COORDINATES,
-    IDEAL_BY_DEFAULT,
     SURFACE_FORMATS,
     cells_of,
     name_files,
@@ -125,8 +124,6 @@ class Sources:
         if needs_later_reader(reading.traits):
             parameters[LATER_READER] = 2
         for remark in reading.remarks:
-            if "viscosity" in parameters and remark.startswith(IDEAL_BY_DEFAULT):
-                continue
             warnings.warn(f"{name_files(list(map(self._locate, files)))}: {remark}", stacklevel=1)
         warn_if_too_hot(reading.cells.T.max(), stacklevel=1)
         return parameters, _hadrons_per_event(surface_of(reading.cells), parameters, self._locate)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,7 +10,7 @@ from qstat.cli import options
 from qstat.events import BlastWave, HadronGas, Surface
 from qstat.events.effects import SWITCHES, Switches, checked_switches
 from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed
-from qstat.events.sources import BAD_CELLS, COORDINATES, IDEAL_BY_DEFAULT, SURFACE_FORMATS
+from qstat.events.sources import BAD_CELLS, COORDINATES, SURFACE_FORMATS
 
 _THERMAL = ("T", "mu_B", "mu_S", "mu_Q")
 _BLAST_WAVE = {
@@ -106,10 +104,7 @@ def source_from(args: argparse.Namespace) -> BlastWave | Surface:
     if stray := [name for name in other if name not in own and getattr(args, name) is not None]:
         raise ValueError(f"{_flag(stray[0])} does not apply to {kind}")
     if args.surface:
-        with warnings.catch_warnings():
-            if args.viscosity:
-                warnings.filterwarnings("ignore", f"(?s).*{re.escape(IDEAL_BY_DEFAULT)}")
-            return Surface.read(paths_from(args.surface), **values)
+        return Surface.read(paths_from(args.surface), **values)
     missing = [_flag(name) for name in ("T", "radius", "tau") if name not in values]
     for first, second in ("rho", "beta"), ("eta_max", "y_max"):
         if first in values and second in values:

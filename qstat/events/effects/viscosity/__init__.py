@@ -55,7 +55,7 @@ class Viscosity(Effect):
             fireball.cells, fireball.chosen, self._medium, form, *parts
         )
         fireball.volume = self.corrections.volume
-        self.sees_charges = form == "grad" and bool(self.corrections.rows[:, 7:].any())
+        self.sees_charges = self.corrections.sees_charges
 
     def stages(self, setup: Setup) -> Stages:
         """The stage that gives the direction also weighs the flux."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qstat._support.arrays import Floats, Indices
 from qstat.events.effects.viscosity.grad import grad_coefficients
 from qstat.events.effects.viscosity.medium import DEEPEST, Medium
-from qstat.events.effects.viscosity.stress import rest_shear, shear_factors
+from qstat.events.effects.viscosity.stress import grad_rows, rest_shear, shear_factors
 from qstat.events.numerics.chebyshev import interpolated
 from qstat.events.numerics.steady import log
 from qstat.events.sources.cells import BULK_ROW, Cells, require, rest_frame_element
@@ -30,6 +30,7 @@ class Corrections(NamedTuple):
     volume: Floats  # that would give the cell's candidates, in equilibrium
     is_space_like: NDArray[np.bool_]
     is_weighted: bool  # by 1 + delta, and not mapped
+    sees_charges: bool  # whether it has terms in B, S or Q
 
 
 def corrections_for(
@@ -68,8 +69,7 @@ def corrections_for(
     scale: Floats | float = 2.0
     if is_weighted := form != "ptb":
         is_edge = (shear_factors(rows, P + bulk) < 1) | (np.abs(bulk) > P)
-        for piece in _pieces(len(rows)):
-            (_grad if form == "grad" else _linear)(rows[piece], bulk[piece], coefficients[:, piece])
+        (grad_rows if form == "grad" else _linear)(rows, bulk, coefficients)
     else:
         scale, is_edge = _ptb(rows, bulk, coefficients, points, medium)
 
@@ -77,7 +77,10 @@ def corrections_for(
     _remark_on_shear(np.where(size > 1e-6 * P, off, 0.0), volume)
     _remark_on_edges(is_edge, volume, is_weighted)
     bound, is_space_like = _flux_bounds(cells)
-    return Corrections(rows, scale * bound.take(chosen), is_space_like.take(chosen), is_weighted)
+    sees_charges = form == "grad" and bool(coefficients[3:6].any())
+    return Corrections(
+        rows, scale * bound.take(chosen), is_space_like.take(chosen), is_weighted, sees_charges
+    )
 
 
 def _flux_bounds(cells: Cells) -> tuple[Floats, NDArray[np.bool_]]:
@@ -97,20 +100,10 @@ def _pieces(count: int) -> list[slice]:
 def _linear(rows: Floats, bulk: Floats, coefficients: Floats) -> None:
     """Turn rows of the shear stress into corrections."""
     _, J, c, K = coefficients
-    rows *= (0.5 / J)[:, None]
-    rows[:, 6] = scaled = bulk / K
-    rows[:, 7] = c * scaled
-
-
-def _grad(rows: Floats, bulk: Floats, coefficients: Floats) -> None:
-    """The same."""
-    inverse = 1 / coefficients[1]
-    *terms, of_square = coefficients[2:] * (bulk * inverse)
-    for column, term in enumerate(terms, 6):
-        rows[:, column] = term
-    inverse /= 2
-    for column in range(6):
-        rows[:, column] = rows[:, column] * inverse + (of_square if column in _DIAGONAL else 0.0)
+    for piece in _pieces(len(rows)):
+        rows[piece] *= (0.5 / J[piece])[:, None]
+        rows[piece, 6] = scaled = bulk[piece] / K[piece]
+        rows[piece, 7] = c[piece] * scaled
 
 
 def _ptb(

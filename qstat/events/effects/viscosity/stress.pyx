@@ -117,3 +117,22 @@ def shear_factors(const double[:, ::1] rows, const double[::1] pressure):
                 if -lowest > pressure[i]:
                     out[i] = maximum(pressure[i], 0.0) / maximum(-lowest, 1e-300)
     return result
+
+
+@cython.wraparound(False)
+def grad_rows(double[:, ::1] rows, const double[::1] bulk, const double[:, :] coefficients):
+    """Turn rows of `rest_shear` into Grad's corrections, with a column of grad.py for each."""
+    cdef double inverse, scale
+    cdef Py_ssize_t i, j
+    with nogil:
+        for i in range(rows.shape[0]):
+            inverse = 1.0 / coefficients[1, i]
+            scale = bulk[i] * inverse
+            for j in range(6):
+                rows[i, j] *= 0.5 * inverse
+            for j in range(4):
+                rows[i, 6 + j] = scale * coefficients[2 + j, i]
+            scale *= coefficients[6, i]
+            rows[i, 0] += scale
+            rows[i, 3] += scale
+            rows[i, 5] += scale
