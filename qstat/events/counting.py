@@ -12,7 +12,8 @@ from qstat.events.sources.cells import Cells
 
 _FEW_CELLS = 2000  # for more, the quadrature of the mean would take far longer than the events
 _TRIAL_KEY = (3, 5)  # of trial events, so that no seed changes the count
-_PIECE, _MOST_PIECES = 1 << 16, 200  # of candidates, or of events if they have fewer than one
+_PIECE = 1 << 16  # candidates, or events if they have fewer than one each
+_FEW_PIECES, _MOST_PIECES = 4, 200
 _ENOUGH = 1 << 20  # hadrons, whose count is good to about 0.1%
 _MARGIN = 8  # standard deviations of a Poisson number, which leaves room for decays
 
@@ -23,9 +24,8 @@ def events_holding(
     """It follows from the mean. Stopping on the running count would favour a large last event."""
     if not 0 < (hadrons := as_real("hadrons", hadrons)) < math.inf:
         raise ValueError(f"hadrons={hadrons!r} must be positive and finite")
-    mean = None
-    if cells.T.size > _FEW_CELLS:
-        mean = _tried_mean(emitter_for(cells, gas, effects_for(switches)), hadrons)
+    pieces = _MOST_PIECES if cells.T.size > _FEW_CELLS else _FEW_PIECES
+    mean = _tried_mean(emitter_for(cells, gas, effects_for(switches)), hadrons, pieces)
     if mean is None:
         means = means_of(Fireball(cells, gas, effects_for(switches)))
         mean = math.fsum(means.sums() if means.final is None else means.final.values())
@@ -37,10 +37,10 @@ def events_holding(
     return math.ceil(hadrons / mean)
 
 
-def _tried_mean(emitter: Emitter, wanted: float) -> float | None:
+def _tried_mean(emitter: Emitter, wanted: float, pieces: int) -> float | None:
     """From as many trial events as settle the count. None if they have too few hadrons for that."""
     step, found = max(int(_PIECE / max(emitter.candidates, 1)), 1), 0
-    for events in range(step, step * _MOST_PIECES, step):
+    for events in range(step, step * pieces + 1, step):
         found += len(emitter.hadrons(_TRIAL_KEY, range(events - step, events)))
         doubt = _MARGIN * math.sqrt(found)
         if found >= _ENOUGH or (

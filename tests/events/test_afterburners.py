@@ -1,5 +1,6 @@
 """The hand-over to UrQMD and SMASH. The readers here follow those programs' own."""
 
+import hashlib
 import pickle
 from collections import Counter
 from pathlib import Path
@@ -76,6 +77,15 @@ class TestKnownTo:
         assert set(dropped) <= codes_of(GAS) - codes_of(gas)
         lost = 1 - Medium(rows_of(gas), 0.15).e / Medium(rows_of(GAS), 0.15).e
         assert lost == pytest.approx(share, abs=5e-4)
+
+    def test_the_lists_never_change(self):
+        """Seeds depend on them."""
+        source = Surface([[5, 0, 0, 0]], [[90, 0, 0, 0]], T=0.15625, mu_B=0.25, bulk=-0.00390625)
+        digest = hashlib.sha256()
+        for name in "urqmd", "smash":
+            events = generate(source, GAS.known_to(name), 99, rng=1, widths=True, viscosity="grad")
+            digest.update(events.particles.tobytes())
+        assert digest.hexdigest()[:32] == "1257aa336e9c4bcb58330c120d77e842"
 
     def test_any_gas(self):
         named = HadronGas(["K(S)0", "deuteron", "p~", "D0"])

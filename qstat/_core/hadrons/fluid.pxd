@@ -85,7 +85,7 @@ cdef inline vec dot(const vec* a, const vec* b) noexcept nogil:
 cdef inline vec paired_flux(vec s0, vec along) noexcept nogil:
     """The mean of max(s0 + along, 0) and max(s0 - along, 0), for along >= 0.
 
-    Both corrections are even in p, so p and -p can share a candidate. With along = s, the length of
+    Each correction is even in p, so p and -p can share a candidate. With along = s, the length of
     the element's space part, this is the bound for any velocity.
     """
     return maximum(maximum(s0, 0.5 * (s0 + along)), splat(0.0))
