@@ -53,7 +53,7 @@ def test_it_has_the_functions_of_the_pxd():
 def library(request, tmp_path):
     """Of two files: one calls qstat_import, and the other draws."""
     (tmp_path / "start.c").write_text(
-        "#include <qstat.h>\nint start(void) { return qstat_import(); }"
+        "#include <qstat.h>\nint start(void) { return qstat_import(); }\n"
     )
     flags = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-fPIC", "-I", qstat.get_include()]
     flags += ["-isystem", sysconfig.get_config_var("INCLUDEPY")]

@@ -1,5 +1,6 @@
 """No thread outlives its call, wherever an interrupt lands. Nothing here depends on timing."""
 
+import gc
 import itertools
 import signal
 import sys
@@ -29,6 +30,14 @@ def until(condition):
 def helpers_alive(known):
     """Python keeps a frame for every thread that is in Python code, whoever started it."""
     return set(sys._current_frames()) - known
+
+
+@pytest.fixture(autouse=True)
+def no_collections():
+    """Python swallows an interrupt that lands in a callback of the collector."""
+    gc.disable()
+    yield
+    gc.enable()
 
 
 @pytest.fixture
