@@ -52,9 +52,9 @@ def _rows(path) -> Iterator[str]:
         yield row(f"A hadron made and written as `{suffix}`", found, " U", most=most)
 
     for format, reader in ("urqmd", "urqmd"), ("oscar1997", "urqmd"), ("smash", "smash"):
-        hand_over = generate(surface, HadronGas.standard().known_to(reader), 1000, rng=1).write
+        hand_over = generate(surface, HadronGas.standard().known_to(reader), 200, rng=1).write
         times = (partial(hand_over, path("events"), name) for name in (format, "oscar"))
-        yield row(f"Writing `{format}`, over OSCAR", compare(*times), "×", most=1.1)
+        yield row(f"Writing `{format}`, over OSCAR", compare(*times, rounds=7), "×", most=1.1)
 
     for work, radius, tau, n in (
         ("A hadron through `events -o x.oscar`", 8, 10, 1000),
