@@ -265,6 +265,25 @@ def test_the_stream_never_changes():
     assert digest.hexdigest() == "5c8dc68a19d0c51bc8ba8e54a3662a5b085056df21e22c20a1650cee3144724b"
 
 
+def test_a_strongly_suppressed_species_keeps_its_relative_accuracy():
+    source = box(1000, 0.05)
+    found = yields(source, HadronGas.standard(), conserve=ZERO)
+    assert found[3334] == pytest.approx(2.29925e-23, rel=3e-6, abs=0)
+    # A proton comes only with an antiproton, so its mean is z I_1(2z)/I_0(2z), about z^2.
+    gas, source = HadronGas([2212, -2212]), box(1000, 0.01)
+    expected = yields(source, gas)[2212] ** 2
+    assert yields(source, gas, conserve={"B": 0})[2212] == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_the_yields_of_a_gas_whose_events_take_too_many_tries():
+    gas, source = HadronGas([2212, -2212, 3122, -3122, 211, -211]), box(1e7)
+    # The totals make each number equal to its antiparticle's, and z I_1(2z)/I_0(2z) is z - 1/4.
+    free, exact = yields(source, gas), yields(source, gas, conserve=ZERO)
+    assert_allclose([free[code] - exact[code] for code in free], 0.25, atol=1e-3)
+    with pytest.raises(ValueError, match="limit of work"):
+        generate(source, gas, 1, conserve=ZERO)
+
+
 @settings(max_examples=60)
 @given(
     st.sets(st.sampled_from([211, -211, 111, 321, -311, 2212, -2112, 3334, 2224]), min_size=1),

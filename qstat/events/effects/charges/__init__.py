@@ -40,7 +40,7 @@ class Charges(Effect):
         else:
             numbers = grand_canonical(fireball).sums()
         ensemble = ensemble_of(fireball.hadrons, numbers, self.given["conserve"])
-        return ExactCharges(ensemble, setup) if setup and ensemble.sampler else Poisson(None)
+        return ExactCharges(ensemble, setup) if setup and ensemble.means.size else Poisson(None)
 
     def amend_means(self, fireball: Fireball, means: Means) -> None:
         gas, wanted = fireball.gas, self.given["conserve"]

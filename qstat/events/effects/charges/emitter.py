@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from qstat.events.effects.charges.ensemble import Ensemble
 from qstat.events.effects.charges.filling import Filling, Tables
+from qstat.events.effects.charges.means import TooManyTerms, reachable_terms
+from qstat.events.effects.charges.totals import Totals
 from qstat.events.emission.emitter import Emitter, Job
 from qstat.events.emission.setup import Setup
 
 _JOB = 1 << 18  # about so many classes, or a few times as many candidates, between looks at Ctrl-C
+# Totals are refused unless a few events turn up within so many hadrons, or else so many tries.
+_PILOTS, _PILOT_WORK, _LEAST_TRIES = 3, 3e7, 30
 
 
 class ExactCharges(Emitter):
@@ -22,8 +27,7 @@ class ExactCharges(Emitter):
     def __init__(self, ensemble: Ensemble, setup: Setup) -> None:
         kinds, labels, volume = setup.picks.kinds, setup.labels, setup.volume
         rates = setup.group_rates * (setup.candidates / setup.group_rates.sum())
-        assert ensemble.sampler
-        self._sampler, self._tries = ensemble.sampler, ensemble.tries
+        self._sampler, self._tries = _sampler_for(ensemble)
         classes = ensemble.classes[kinds]
         picked = np.flatnonzero(classes >= 0)
         picked = picked[np.argsort(classes[picked], kind="stable")]
@@ -62,3 +66,19 @@ class ExactCharges(Emitter):
         emit = partial(self._filling.emit, key, events.start, starts, classes, tickets)
         count, size = int(starts[-1]), min(size, math.ceil(4 * _JOB * self._kept_share))
         return count, (partial(emit, i, min(i + size, count)) for i in range(0, count, size))
+
+
+def _sampler_for(ensemble: Ensemble) -> tuple[Totals, float]:
+    """With about how many tries an event takes."""
+    means = np.maximum(ensemble.means * ensemble.tilts, 1e-300)
+    sampler = Totals(means, ensemble.charges, ensemble.totals)
+    most = int(max(_PILOT_WORK / (means.sum() + 100), _LEAST_TRIES))
+    if (tries := sampler.tries_for(_PILOTS, most)) <= most:
+        return sampler, tries / _PILOTS
+    with suppress(TooManyTerms):
+        reachable_terms(ensemble)
+    raise ValueError(
+        f"conserve met its limit of work: {most} tries gave fewer than {_PILOTS} events. A gas "
+        "without mesons that carry S or Q alone needs many tries in a large volume: conserve fewer "
+        "charges, or use a fuller gas"
+    )

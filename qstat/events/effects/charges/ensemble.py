@@ -10,15 +10,13 @@ import numpy as np
 
 from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.effects.charges.option import CHARGES, MEAN, Conserved
-from qstat.events.effects.charges.totals import Totals, pools_of
+from qstat.events.effects.charges.totals import pools_of
 from qstat.events.emission.setup import MAX_CANDIDATES
 from qstat.events.gas.codes import charge_rows
 from qstat.events.numerics.steady import exp
 from qstat.species import Species
 
 _RAREST = 25.0  # -ln of the least chance that totals may have: some 7 standard deviations
-# Totals are refused unless a few events turn up within so many hadrons, or else so many tries.
-_PILOTS, _PILOT_WORK, _LEAST_TRIES = 3, 3e7, 30
 
 
 class Ensemble(NamedTuple):
@@ -33,8 +31,18 @@ class Ensemble(NamedTuple):
     means: Floats  # grand-canonical
     tilts: Floats
     classes: Indices  # of each species, or -1
-    sampler: Totals | None  # unless there is no class
-    tries: float  # about how many an event takes
+    names: tuple[str, ...]  # of the charges that are conserved
+
+    def refusal(self) -> ValueError:
+        found = "; ".join(
+            f"{name}={total} where the mean is {round(math.fsum(self.means * q), 9) + 0.0:.6g} "
+            f"and the spread {math.sqrt(math.fsum(self.means * q * q)):.3g}"
+            for name, total, q in zip(CHARGES, self.totals, self.charges.T, strict=True)
+            if name in self.names
+        )
+        return ValueError(
+            f"conserve asks for totals that this source and gas reach never or hardly ever: {found}"
+        )
 
 
 def ensemble_of(hadrons: Sequence[Species], numbers: Floats, wanted: Conserved) -> Ensemble:
@@ -58,41 +66,31 @@ def ensemble_of(hadrons: Sequence[Species], numbers: Floats, wanted: Conserved) 
         round(centre) if total == MEAN else int(total)
         for total, centre in zip(given, centres, strict=True)
     )
-    tilts, sampler, tries = _tilts(means, charges, totals), None, _PILOTS
-    if tilts is not None and means.size:
-        tilted = np.maximum(means * tilts, 1e-300)
-        sampler = Totals(tilted, charges, totals)
-        most = int(max(_PILOT_WORK / (tilted.sum() + 100), _LEAST_TRIES))
-        if (tries := sampler.tries_for(_PILOTS, most)) > most:
-            tilts = None
-    if tilts is None:
-        spreads = [math.sqrt(math.fsum(means * column * column)) for column in charges.T]
-        found = "; ".join(
-            f"{name}={total} where the mean is {centre + 0.0:.6g} and the spread {spread:.3g}"
-            for name, total, centre, spread in zip(
-                CHARGES, totals, np.round(centres, 9), spreads, strict=True
-            )
-            if name in wanted
-        )
-        raise ValueError(
-            f"conserve asks for totals that this source and gas reach never or hardly ever: {found}"
-        )
-    return Ensemble(charges, totals, means, tilts, classes, sampler, tries / _PILOTS)
+    ensemble = Ensemble(charges, totals, means, np.ones(means.size), classes, tuple(wanted))
+    if (found := tilted(means, charges, totals, _RAREST, 200)) is None:
+        raise ensemble.refusal()
+    return ensemble._replace(tilts=found[0])
 
 
-def _tilts(means: Floats, charges: Ints, totals: tuple[int, ...]) -> Floats | None:
-    """By Newton's method on a convex function, whose fall tells how rare the totals are."""
+def tilted(
+    means: Floats, charges: Ints, totals: Sequence[int], rarest: float, steps: int
+) -> tuple[Floats, float] | None:
+    """The tilts, and -ln of Chernoff's bound on the chance of the totals; None if beyond `rarest`.
+
+    It takes Newton's method on a convex function, whose fall is that logarithm.
+    """
     rows, goal = charges.T.astype(np.float64), np.array(totals, np.float64)
     theta, tilts, start = np.zeros(3), np.ones(means.size), math.fsum(means)
-    for _ in range(200):
+    rarity = 0.0
+    for _ in range(steps):
         weighted = rows * (means * tilts)
         missing = goal - weighted.sum(axis=1)
         step = _solve((weighted[:, None] * rows).sum(axis=2).tolist(), missing.tolist())
         if (step * missing).sum() < 1e-3:
-            return tilts
+            return tilts, rarity
         theta = theta + step / max(np.abs((step[:, None] * rows).sum(axis=0)).max(initial=0), 1)
         tilts = exp((theta[:, None] * rows).sum(axis=0))
-        if (theta * goal).sum() + start - math.fsum(means * tilts) > _RAREST:
+        if (rarity := (theta * goal).sum() + start - math.fsum(means * tilts)) > rarest:
             break
     return None
 

@@ -7,34 +7,70 @@ angles, so they are added one charge after another, and each time only those tha
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats, Ints
-from qstat.events.effects.charges.ensemble import Ensemble
+from qstat.events.effects.charges.ensemble import Ensemble, tilted
 
 _NEGLIGIBLE = -34.0  # of the exponent
 _MOST_POINTS = 3e8  # that are tried for one charge
 _MOST_KEPT = 5e6
 _PIECE = 1 << 17
+_ROUNDING = 1e-11  # of a chance, relative to the sum of the sizes of its terms
+_RARE = 1e-4  # a smaller ratio of chances is found again, with tilts of its own
+_UNDERFLOW = 745
+
+
+class TooManyTerms(ValueError):
+    pass
+
+
+class Terms(NamedTuple):
+    """Of the Fourier sum, without the phases that the totals give them."""
+
+    angles: Floats
+    values: NDArray[np.complex128]
+
+    def chance(self, totals: Ints) -> float:
+        """Zero if it is lost in rounding."""
+        total = float((self.values @ np.exp(-1j * (self.angles @ totals))).real)
+        return total if total > _ROUNDING * np.abs(self.values).sum() else 0.0
 
 
 def canonical_factors(ensemble: Ensemble) -> Floats:
     """For each species of the gas."""
     charges, means = ensemble.charges, ensemble.means * ensemble.tilts
-    angles, exponents = np.zeros((1, 3)), np.zeros(1, complex)
+    terms, totals = reachable_terms(ensemble), np.array(ensemble.totals)
+    chance, factors = terms.chance(totals), np.zeros(len(charges) + 1)
+    for i, rest in enumerate(totals - charges):
+        ratio = terms.chance(rest) / chance
+        if ratio < _RARE and (own := tilted(means, charges, rest, _UNDERFLOW, 2 * _UNDERFLOW)):
+            ratio = _terms(charges, means * own[0]).chance(rest) / chance * math.exp(-own[1])
+        factors[i] = ratio * ensemble.tilts[i]
+    return factors[ensemble.classes]
+
+
+def reachable_terms(ensemble: Ensemble) -> Terms:
+    """Those of the tilted means. Totals that no sum of the classes' charges gives are an error."""
+    terms = _terms(ensemble.charges, ensemble.means * ensemble.tilts)
+    if terms.chance(np.array(ensemble.totals)) < 1e-8 * np.abs(terms.values).sum():
+        raise ensemble.refusal()
+    return terms
+
+
+def _terms(charges: Ints, means: Floats) -> Terms:
+    angles, exponents, points = np.zeros((1, 3)), np.zeros(1, complex), 1
     for axis in reversed(range(3)):
         own = ~charges[:, :axis].any(axis=1) & (charges[:, axis] != 0)
         if charges[:, axis].any():
             spread = math.sqrt(means @ charges[:, axis] ** 2)
             count = 2 * math.ceil(4 * spread + 8 * np.abs(charges[:, axis]).max()) + 1
             angles, exponents = _extended(angles, exponents, axis, count, charges[own], means[own])
-    terms = np.exp(exponents - 1j * (angles @ ensemble.totals))
-    ratios = np.array([(terms @ np.exp(1j * (angles @ row))).real for row in charges])
-    ratios /= terms.sum().real
-    factors: Floats = np.append(np.where(ratios > 1e-11, ratios, 0) * ensemble.tilts, 0)
-    return factors[ensemble.classes]
+            points *= count
+    return Terms(angles, np.asarray(np.exp(exponents) / points, np.complex128))
 
 
 def _extended(
@@ -62,8 +98,8 @@ def _extended(
         longer[:, axis] = steps[column]
         parts.append((longer, grid[row, column]))
         if (kept := kept + row.size) > _MOST_KEPT or len(angles) * count > _MOST_POINTS:
-            raise ValueError(
-                "the yields with exact charges take too large a sum, because the gas lacks mesons "
-                "that carry S or Q alone: conserve fewer charges, or use a fuller gas"
+            raise TooManyTerms(
+                "the yields with exact charges meet their limit of work, because the gas lacks "
+                "mesons that carry S or Q alone: conserve fewer charges, or use a fuller gas"
             )
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
