@@ -9,6 +9,10 @@ from qstat._core.hadrons.records cimport Channel, State
 from .levels cimport count_open, primordial_level, spare_levels
 
 
+cdef inline int64_t slot_of(const State* state, const int64_t* start, double mass) noexcept nogil:
+    return min(start[0] + primordial_level(state, mass) - state.lowest_level, start[1] - 1)
+
+
 @cython.wraparound(False)
 def feed_down(
     const State[::1] states, const Channel[::1] all_channels, const int64_t[::1] starts,
@@ -29,9 +33,7 @@ def feed_down(
     cdef int c, j, k, filled, opened
     with nogil:
         for i in range(places.shape[0]):
-            state = &states[places[i]]
-            at = starts[places[i]] + primordial_level(state, masses[i]) - state.lowest_level
-            numbers[min(at, starts[places[i] + 1] - 1)] += primordial[i]
+            numbers[slot_of(&states[places[i]], &starts[places[i]], masses[i])] += primordial[i]
         for i in range(states.shape[0]):
             state, filled = &states[i], 0
             channels = &all_channels[state.first_channel] if state.channels else NULL
@@ -58,3 +60,45 @@ def feed_down(
                         at = min(first + spare_levels(channels + c, levels[k]), last)
                         numbers[at] += ratio * weights[k]
     return result
+
+
+def slots(const State[::1] states, const int64_t[::1] starts, int place, const double[::1] masses):
+    """Where one state's primordial hadrons with these masses are, among all the levels."""
+    result = np.empty(masses.shape[0], np.int64)
+    cdef int64_t[::1] out = result
+    cdef Py_ssize_t i
+    for i in range(masses.shape[0]):
+        out[i] = slot_of(&states[place], &starts[place], masses[i])
+    return result
+
+
+@cython.wraparound(False)
+def gather_up(
+    const State[::1] states, const Channel[::1] all_channels, const int64_t[::1] starts,
+    double[:, ::1] counts,
+):
+    """The reverse of `feed_down`: give each level the mean sum of its daughters' rows of counts.
+
+    The rows of final states are given, and the others start at 0.
+    """
+    cdef const Channel* channels
+    cdef const double* source
+    cdef double* target
+    cdef double ratio
+    cdef int64_t i, at, first, last, width = counts.shape[1]
+    cdef int c, j, k, level, opened
+    with nogil:
+        for i in range(states.shape[0] - 1, -1, -1):
+            for at in range(starts[i], starts[i + 1] if states[i].channels else 0):
+                channels, target = &all_channels[states[i].first_channel], &counts[at, 0]
+                level = <int>(at - starts[i]) + states[i].lowest_level
+                opened = count_open(&states[i], channels, level)
+                for c in range(opened):
+                    ratio = channels[c].cumulative - (channels[c - 1].cumulative if c else 0.0)
+                    ratio /= channels[opened - 1].cumulative
+                    for j in range(channels[c].count):
+                        first = starts[channels[c].daughters[j]]
+                        last = starts[channels[c].daughters[j] + 1] - 1
+                        source = &counts[min(first + spare_levels(channels + c, level), last), 0]
+                        for k in range(width):
+                            target[k] += ratio * source[k]

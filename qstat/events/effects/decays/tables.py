@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -12,7 +13,7 @@ from qstat._core.hadrons import records
 from qstat._core.hadrons.records import LEVELS_PER_GEV, MOST_NODES
 from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.effects.decays.cascade import Cascade
-from qstat.events.effects.decays.feed_down import feed_down
+from qstat.events.effects.decays.feed_down import feed_down, gather_up, slots
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT
 from qstat.events.gas.particle_table import MOST_DAUGHTERS, REACH, Channel, ParticleTable, State
 from qstat.events.sources.cells import HBAR_C
@@ -124,15 +125,50 @@ class DecayTables:
         places = np.repeat(self._roots, [each.size for each in masses])
         primordial = places, np.concatenate(masses), np.concatenate(numbers)
         totals = feed_down(self._records, self._channels, self._starts, *primordial)
-        result: dict[int, float] = {}
+        result = dict.fromkeys(self.finals, 0.0)
         for place, codes in self._endings.items():
             for code in codes:
-                result[code] = result.get(code, 0.0) + float(totals[place]) / len(codes)
-        return dict(sorted(result.items(), key=lambda item: (abs(item[0]), -item[0])))
+                result[code] += float(totals[place]) / len(codes)
+        return result
+
+    def final_counts(self, masses: list[Floats]) -> Iterator[Floats]:
+        """For each species, a row for each of its masses: the mean numbers of the `finals`."""
+        counts = np.zeros((self._starts[-1], len(self.finals)))
+        for place, codes in self._endings.items():
+            counts[self._starts[place]] = np.isin(self.finals, codes) / len(codes)
+        gather_up(self._records, self._channels, self._starts, counts)
+        for place, own in zip(self._roots, masses, strict=True):
+            yield counts[slots(self._records, self._starts, place, own)]
+
+    @cached_property
+    def finals(self) -> list[int]:
+        """The codes that events hold."""
+        codes = {code for codes in self._endings.values() for code in codes}
+        return sorted(codes, key=lambda code: (abs(code), -code))
+
+    @cached_property
+    def spared(self) -> dict[int, list[tuple[int, float]]]:
+        """For each of those, the species that end as it without a decay, each with its share."""
+        result: dict[int, list[tuple[int, float]]] = {code: [] for code in self.finals}
+        for kind, place in enumerate(self._roots.tolist()):
+            for code in (codes := self._endings.get(place, ())):
+                result[code].append((kind, 1 / len(codes)))
+        return result
+
+    @cached_property
+    def heaviest_parent(self) -> float:
+        """The pole mass of the heaviest state that decays, or 0."""
+        return max((state.mass for state in self._states if state.channels), default=0.0)
+
+    def is_final(self, kind: int) -> bool:
+        return self._roots[kind] in self._endings
+
+    def is_broad(self, code: int) -> bool:
+        return code in self._broad
 
     def largest_clusters(self) -> dict[int, int]:
         """For each final species, the most that one primordial hadron can give."""
-        finals = sorted({code for codes in self._endings.values() for code in codes})
+        finals = self.finals
         most = np.zeros((len(self._states), len(finals)), np.int64)
         for place, codes in self._endings.items():
             most[place] = np.isin(finals, codes)

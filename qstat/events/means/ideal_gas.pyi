@@ -1,0 +1,3 @@
+from qstat._support.arrays import Floats
+
+def thermal_integrals(a: Floats, gaps: Floats, q: Floats) -> Floats: ...

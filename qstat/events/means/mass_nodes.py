@@ -1,0 +1,19 @@
+"""A few masses that stand for the thousands of a mass rule. Their bits never vary."""
+
+from __future__ import annotations
+
+from qstat._support.arrays import Floats
+from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform
+from qstat.events.numerics.steady import exp, log, product
+
+
+def condensed(masses: Floats, weights: Floats, order: int, scale: float) -> tuple[Floats, Floats]:
+    """Nodes, and a row of weights for each, that give the same sums of a smooth function.
+
+    `masses` ascend, and `weights` has a row for each. The nodes crowd within `scale` of the
+    lightest, where a thermal weight is steepest.
+    """
+    u = log(1 + (masses - masses[0]) / scale)
+    nodes = masses[0] + scale * (exp(u[-1] * (1 + chebyshev_nodes(order)) / 2) - 1)
+    sums = product(polynomials(2 * u / (u[-1] or 1) - 1, order), weights)
+    return nodes, product(transform(order).T, sums)
