@@ -16,6 +16,7 @@ GROUPS = (
     "plasma",
     "events",
     "decays",
+    "spectra",
     "fluid",
     "surfaces",
     "files",

@@ -92,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
             visit_pieces(events, note)
 
     written = f", written to {args.output}" if args.output else ""
-    effects = " and ".join(map(str, effects_for(switches)))
+    effects = " and ".join(str(effect) for effect in effects_for(switches) if effect.switches)
     effects = effects and f" with {effects}"
     print(f"{len(events)} events of {source!r}{effects}, seed {args.seed}{written}")
     print(tally.table())

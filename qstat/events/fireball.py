@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from qstat.events.gas import HadronGas
 from qstat.events.sources.bad_cells import emitting_cells
 from qstat.events.sources.cells import Cells
@@ -21,6 +23,8 @@ class Fireball:
     ----------
     hadrons
         The species of the gas, each at its lowest mass.
+    potentials
+        What each species has beyond B mu_B + S mu_S + Q mu_Q. Only a blast wave has any.
     other_bosons
         Those that are not emitted, but must not condense either.
     chosen, volume
@@ -29,10 +33,11 @@ class Fireball:
 
     def __init__(self, cells: Cells, gas: HadronGas, effects: Sequence[Effect]) -> None:
         self.cells, self.gas, self.effects, self.hadrons = cells, gas, effects, list(gas)
+        self.potentials = np.zeros(len(gas))
         self.other_bosons: list[Species] = []
         for effect in effects:
             effect.amend_gas(self)
-        self.chosen = emitting_cells(cells, self.hadrons + self.other_bosons)
-        self.volume = cells.volume[self.chosen]
+        self.chosen = emitting_cells(self.cells, self.hadrons + self.other_bosons)
+        self.volume = self.cells.volume[self.chosen]
         for effect in effects if self.chosen.size else ():
             effect.amend_cells(self)

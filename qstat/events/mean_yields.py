@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from qstat.events.by_species import BySpecies
 from qstat.events.effects import checked_switches, effects_for
 from qstat.events.effects.charges.option import Conserve
 from qstat.events.fireball import Fireball
@@ -23,7 +24,7 @@ def yields(
     shear: bool = True,
     bulk: bool = True,
     conserve: Conserve = None,
-) -> dict[int, float]:
+) -> BySpecies[float]:
     """The mean number of each species in an event of `generate`, by quadrature.
 
     Parameters
@@ -34,18 +35,18 @@ def yields(
     Returns
     -------
     dict
-        By PDG code: the species of the gas or, with decays, those that their decays end in. The
-        relative error is below 1e-6. A space-like cell adds up to 1e-5 of what it would emit
-        if it were at rest in the fluid.
+        By PDG code: the species of the gas or, with decays, those that their decays end in. A name
+        finds its species too. The relative error is below 1e-6. A space-like cell adds up to 1e-5
+        of what it would emit if it were at rest in the fluid.
         Viscosity makes the error about 1e-4.
 
     Examples
     --------
     >>> box = Surface(x=[[0, 0, 0, 0]], dsigma=[[1000, 0, 0, 0]], T=0.155)
     >>> gas = HadronGas.standard()
-    >>> round(yields(box, gas)[211], 1), round(yields(box, gas, decays=True)[211], 1)
+    >>> round(yields(box, gas)[211], 1), round(yields(box, gas, decays=True)["pi+"], 1)
     (45.6, 123.3)
     """
     cells = cells_of(source)
     means = means_of(Fireball(cells, gas, effects_for(checked_switches(gas, locals()))))
-    return means.primordial() if means.final is None else means.final
+    return BySpecies(means.primordial() if means.final is None else means.final, gas)

@@ -79,6 +79,16 @@ def test_a_box(T, mu, widths):
         assert found[hadron.pdg] == pytest.approx(1000 * expected, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize("T", [0.002, 0.0003])
+def test_a_broad_state_in_a_very_cold_gas(T):
+    gas = HadronGas([213])
+    low, _, law = breit_wigner(gas[0], table_of(gas))
+    m, weights = gauss(low + T * np.array([0, 1, 3, 8, 16, 30]), 8)
+    expected = weights @ [law(each) * number(gas[0], each, T, low - 5 * T) for each in m]
+    found = yields(box(1, T, mu_Q=low - 5 * T), gas, widths=True)[213]
+    assert found == pytest.approx(expected, rel=1e-7, abs=0)
+
+
 def test_a_broad_boson_at_the_point_of_condensing():
     gas = HadronGas([213])
     low, high, law = breit_wigner(gas[0], table_of(gas))

@@ -15,6 +15,7 @@ from qstat._core.hadrons.records import HADRON
 from qstat._support.arguments import as_choice, as_flag
 from qstat.events.effects.base import Effect, Switches
 from qstat.events.effects.charges import Charges
+from qstat.events.effects.chemistry import Chemistry
 from qstat.events.effects.decays import Decays
 from qstat.events.effects.viscosity import Viscosity, shear_norms
 from qstat.events.effects.widths import Widths
@@ -61,7 +62,9 @@ def checked_switches(gas: HadronGas, given: Mapping[str, Any], as_flags: bool = 
 
 
 def effects_for(switches: Switches) -> list[Effect]:
-    return [effect(switches) for effect in EFFECTS if effect.switches[0].name in switches]
+    """Chemistry has no switch: it acts if the source asks for it."""
+    chosen = [effect for effect in EFFECTS if effect.switches[0].name in switches]
+    return [effect(switches) for effect in (*chosen, Chemistry)]
 
 
 def dtype_for(switches: Switches) -> np.dtype[Any]:

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
 from qstat._core.hadrons.records import HADRON
-from qstat._support.arrays import Floats
 from qstat.events.emission.emitter import Emitter
 from qstat.events.emission.groups import Group
 from qstat.events.emission.setup import Picks, Setup, Stages
 from qstat.events.fireball import Fireball
 from qstat.events.gas import HadronGas
 from qstat.events.gas.particle_table import ParticleTable
-from qstat.events.means.numbers import ByLaw, Means
+from qstat.events.means.numbers import ByLaw, Means, Rules
+from qstat.events.means.spectra import RestFrame
 
 #: The switches that differ from their defaults, checked, and as plain values that JSON can hold.
 Switches = dict[str, Any]
@@ -85,8 +85,8 @@ class Effect:
 
     # For means
 
-    def mass_rules(self, gas: HadronGas) -> list[tuple[Floats, Floats]] | None:
-        """For each species some masses, and weights that sum to 1, in place of its pole."""
+    def mass_rules(self, gas: HadronGas, T: float) -> Rules | None:
+        """In place of the poles. They must resolve a thermal weight with this T."""
         return None
 
     def numbers(self, fireball: Fireball, masses: ByLaw) -> ByLaw | None:
@@ -95,3 +95,6 @@ class Effect:
 
     def amend_means(self, fireball: Fireball, means: Means) -> None:
         """Once the primordial numbers are known."""
+
+    def amend_spectra(self, fireball: Fireball, rest: RestFrame) -> None:
+        """Once the primordial distributions of a blast wave are known."""

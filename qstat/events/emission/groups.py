@@ -24,6 +24,7 @@ class Kinds(NamedTuple):
     q: Floats
     charges: Floats  # rows B, S and Q
     degeneracy: Floats
+    potentials: Floats  # beyond those of the charges
 
 
 class Group:
@@ -36,8 +37,9 @@ class Group:
         alpha = np.maximum(kinds.charges * low[1:, None], kinds.charges * high[1:, None]).sum(
             axis=0
         )
+        mu = alpha * self.T + kinds.potentials
         # No cell has a boson with mu above its mass, so the bound need not either.
-        self.mu = np.where(kinds.q < 0, np.minimum(alpha * self.T, kinds.mass), alpha * self.T)
+        self.mu = np.where(kinds.q < 0, np.minimum(mu, kinds.mass), mu)
 
         gap = (kinds.mass - self.mu) / self.T
         kinetic = self.T * (1 + np.maximum(-gap, 0))

@@ -101,7 +101,7 @@ def set_up(fireball: Fireball) -> Setup | None:
 
 def _bounds(fireball: Fireball) -> Setup | None:
     cells, chosen, volume = fireball.cells, fireball.chosen, fireball.volume
-    kinds = _kinds_of(fireball.hadrons)
+    kinds = _kinds_of(fireball.hadrons, fireball.potentials)
     groups = group_cells(cells.T[chosen], cells.mu.take(chosen, axis=1), volume, kinds)
     picks = Picks(np.arange(kinds.q.size), kinds.mass, kinds.q, kinds.degeneracy)
     for effect in fireball.effects:
@@ -174,12 +174,13 @@ def _has_patches(cells: Cells, effects: Sequence[Effect]) -> bool:
     return isinstance(cells.blast, Flow) or any(effect.draws_masses for effect in effects)
 
 
-def _kinds_of(hadrons: Sequence[Species]) -> Kinds:
+def _kinds_of(hadrons: Sequence[Species], potentials: Floats) -> Kinds:
     return Kinds(
         np.array([each.mass for each in hadrons]),
         np.array([-1.0 if each.statistics == "bose" else 1.0 for each in hadrons]),
         charge_rows(hadrons).astype(np.float64).T,
         np.array([each.degeneracy for each in hadrons], np.float64),
+        potentials,
     )
 
 

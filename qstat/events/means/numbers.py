@@ -5,7 +5,7 @@ Some events depend on the primordial ones, so those have the same bits on every 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import accumulate
 from operator import mul
@@ -18,10 +18,14 @@ from qstat._support.arrays import Floats, Indices
 from qstat.events.fireball import Fireball
 from qstat.events.means.integrals import Elements, elements_of, numbers_at
 from qstat.events.sources.cells import Cells
+from qstat.species import Species
 
-#: q, and those of B, S and Q whose potentials are not 0. Species that share one go together.
+#: q, those of B, S and Q whose potentials are not 0, and the species' own potential if it has one.
+#: Species that share one go together.
 Law = tuple[float, ...]
 ByLaw = dict[Law, Floats]
+#: For each species some masses, in ascending order, and weights that sum to 1.
+Rules = list[tuple[Floats, Floats]]
 
 
 class Audit(Protocol):
@@ -52,24 +56,38 @@ class Means:
 
 
 def means_of(fireball: Fireball) -> Means:
-    means = grand_canonical(fireball)
+    means = grand_canonical(fireball, fireball.cells.T[fireball.chosen].min(initial=np.inf))
     for effect in fireball.effects:
         effect.amend_means(fireball, means)
     return means
 
 
-def grand_canonical(fireball: Fireball) -> Means:
-    """The Cooper-Frye integral of each species."""
+def rules_of(fireball: Fireball, T: float) -> Rules:
+    """They resolve a thermal weight with this T."""
+    rules = (effect.mass_rules(fireball.gas, T) for effect in fireball.effects)
+    return next(filter(None, rules), None) or poles_of(fireball.gas)
+
+
+def poles_of(hadrons: Iterable[Species]) -> Rules:
+    one = np.ones(1)
+    return [(mass, one) for mass in np.array([[hadron.mass] for hadron in hadrons], float)]
+
+
+def grand_canonical(fireball: Fireball, coldest: float = np.inf) -> Means:
+    """The Cooper-Frye integral of each species.
+
+    Events leave `coldest` out, because their seeds are fixed to the rules for a warm gas.
+    """
     cells, gas, chosen, effects = fireball.cells, fireball.gas, fireball.chosen, fireball.effects
-    poles = [(np.array([hadron.mass]), np.ones(1)) for hadron in gas]
-    rules = next(filter(None, (effect.mass_rules(gas) for effect in effects)), poles)
+    rules = rules_of(fireball, coldest)
     masses = [rule[0] for rule in rules]
     always = any(effect.sees_charges for effect in effects)
     matters = [always or bool(row[chosen].any()) for row in cells.mu]
     laws: dict[Law, list[int]] = {}
-    for i, hadron in enumerate(gas):
+    for i, (hadron, own_mu) in enumerate(zip(gas, fireball.potentials.tolist(), strict=True)):
         charges = map(mul, (hadron.baryon_number, hadron.strangeness, hadron.charge), matters)
-        laws.setdefault((-1.0 if hadron.statistics == "bose" else 1.0, *charges), []).append(i)
+        law = -1.0 if hadron.statistics == "bose" else 1.0, *charges
+        laws.setdefault((*law, own_mu) if own_mu else law, []).append(i)
     joined = {law: np.concatenate([masses[i] for i in members]) for law, members in laws.items()}
     found = next(filter(None, (effect.numbers(fireball, joined) for effect in effects)), None)
     found = found or ideal_numbers(cells, chosen, elements_of(cells, chosen), joined)
@@ -87,6 +105,8 @@ def ideal_numbers(cells: Cells, chosen: Indices, elements: Elements, masses: ByL
     elements, chosen = Elements(*(column[order] for column in elements)), chosen[order]
     T, mu = cells.T[chosen], cells.mu[:, chosen]
     return {
-        (q, B, S, Q): numbers_at(each, q, T, B * mu[0] + S * mu[1] + Q * mu[2], elements)
-        for (q, B, S, Q), each in masses.items()
+        (q, B, S, Q, *own): numbers_at(
+            each, q, T, B * mu[0] + S * mu[1] + Q * mu[2] + sum(own), elements
+        )
+        for (q, B, S, Q, *own), each in masses.items()
     }

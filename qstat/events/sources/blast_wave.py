@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qstat._support.arguments import as_real
+from qstat._support.arguments import as_flag, as_real
 from qstat._support.units import warn_if_too_hot
 from qstat.events.sources.cells import LARGEST_RAPIDITY, Cells, Geometry, check_thermal
 from qstat.events.sources.flow import Flow, gamma_of
@@ -63,6 +63,10 @@ class BlastWave:
     T_chem
         The numbers of hadrons are those of the same source at this temperature, while `T` shapes
         their momenta.
+    pce
+        Cool from `T_chem` to `T` in partial chemical equilibrium: stable hadrons keep their final
+        numbers per entropy, and short-lived resonances melt. The size of the wave is then that at
+        `T`, while `mu_B`, `mu_S` and `mu_Q` are those at `T_chem`.
     beta
         In place of `rho`; see `from_velocity`.
 
@@ -87,6 +91,7 @@ class BlastWave:
     y_max: float | None = None
     T_chem: float | None = None
     beta: float | None = None
+    pce: bool = False
     _cells: Cells = field(init=False, repr=False, compare=False)
 
     @classmethod
@@ -122,7 +127,9 @@ class BlastWave:
         return cls(T, radius, tau, eta_max=eta_max, beta=as_real("beta", beta), **rest)
 
     def __post_init__(self) -> None:
-        for name in (each.name for each in fields(self) if each.init):
+        if as_flag("pce", vars(self).pop("pce")):
+            vars(self)["pce"] = True
+        for name in (each.name for each in fields(self) if each.init and each.name != "pce"):
             if name in _OPTIONAL and getattr(self, name) is None:
                 # The class supplies the None, so repr, hash and pickles hold only what was given.
                 del vars(self)[name]
@@ -147,6 +154,10 @@ class BlastWave:
                 f"beta={edge!r} with rho2={self.rho2!r} gives the velocity {fastest:g}, "
                 f"and the limit is {_FASTEST}"
             )
+        if self.pce and self.T_chem is None:
+            raise ValueError("pce needs T_chem, the temperature from which the gas cools")
+        if self.pce and self.T_chem and self.T_chem < self.T:
+            raise ValueError(f"T={self.T!r} exceeds T_chem={self.T_chem!r}: pce needs T <= T_chem")
         flow = Flow(
             self.radius * self.a,
             self.radius / self.a,
@@ -157,6 +168,7 @@ class BlastWave:
             is_velocity,
             is_boost_invariant=self.y_max is not None,
             kinetic_T=0.0 if self.T_chem in (None, self.T) else self.T,
+            pce=self.pce,
         )
         area = math.pi * self.radius * self.radius
         return Cells(

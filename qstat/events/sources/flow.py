@@ -30,6 +30,11 @@ class Flow(NamedTuple):
     is_velocity: bool = False
     is_boost_invariant: bool = False
     kinetic_T: float = 0.0  # the T of the momenta, or 0 if that is the cell's own
+    pce: bool = False  # whether the gas cools to that in partial chemical equilibrium
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Releases that lack the last field refuse just the pickles that need it."""
+        return Flow, tuple(self if self.pce else self[:-1])
 
 
 def flow_of(cells: Cells) -> Flow | None:

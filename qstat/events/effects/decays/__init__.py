@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from qstat import species
@@ -12,6 +13,7 @@ from qstat._support.arguments import brief
 from qstat.events.effects.base import Effect, Switch
 from qstat.events.effects.decays.cascade import Origins
 from qstat.events.effects.decays.emitter import Decaying
+from qstat.events.effects.decays.folding import daughters
 from qstat.events.effects.decays.tables import DecayTables, decays_of
 from qstat.events.emission.emitter import Emitter
 from qstat.events.emission.setup import Setup, Stages
@@ -20,6 +22,7 @@ from qstat.events.gas import HadronGas, table_of
 from qstat.events.gas.codes import K_LONG, K_SHORT
 from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.means.numbers import Means
+from qstat.events.means.spectra import RestFrame
 
 
 def _as_stable(stable: Any, gas: HadronGas) -> list[int] | None:
@@ -66,6 +69,11 @@ class Decays(Effect):
         decays = self._decays(fireball.gas)
         means.final = decays.final_numbers(means.masses, means.numbers)
         means.largest_clusters = decays.largest_clusters
+
+    def amend_spectra(self, fireball: Fireball, rest: RestFrame) -> None:
+        decays = self._decays(fireball.gas)
+        rest.origins = decays.spared
+        rest.further = partial(daughters, decays, "widths" in self.given)
 
     def _decays(self, gas: HadronGas) -> DecayTables:
         codes = tuple(hadron.pdg for hadron in gas)

@@ -17,6 +17,7 @@ from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.numerics.steady import arctan
 
 _LIGHTEST = 1e-6  # GeV; a state that decays into photons alone could reach 0
+_COLD = 0.01  # GeV; below this T, two nodes for each level are too few
 # The edges of bins, in units of the first. They widen as the thermal weight fades.
 _EDGES = np.cumsum([0.0, *np.cumprod(np.full(80, 1.12))]) / 1.12
 # Gauss-Legendre nodes and weights, in closed forms whose bits never vary.
@@ -66,21 +67,37 @@ def mass_bins(gas: HadronGas, T: float, densities: Floats) -> MassBins:
     return MassBins(kinds, starts, weights, records)
 
 
-def mass_rule(table: ParticleTable, code: int) -> tuple[Floats, Floats]:
+def divisions_for(T: float) -> int:
+    """Into how many panels a level must be divided at this T; or 0, if the gas is warm."""
+    return 0 if T >= _COLD else math.ceil(1 / (LEVELS_PER_GEV * T))
+
+
+@lru_cache(maxsize=4)
+def mass_rules(
+    table: ParticleTable, codes: tuple[int, ...], divisions: int = 0
+) -> list[tuple[Floats, Floats]]:
+    return [mass_rule(table, code, divisions) for code in codes]
+
+
+def mass_rule(table: ParticleTable, code: int, divisions: int = 0) -> tuple[Floats, Floats]:
     """Masses, and weights that sum to 1. No panel straddles a level at which a channel can open."""
-    return _rule(*range_of(table, code), table[code].mass, table[code].width)
+    return _rule(*range_of(table, code), table[code].mass, table[code].width, divisions)
 
 
 @lru_cache(maxsize=256)
-def _rule(low: float, high: float, pole: float, width: float) -> tuple[Floats, Floats]:
+def _rule(
+    low: float, high: float, pole: float, width: float, divisions: int
+) -> tuple[Floats, Floats]:
     if low == high:
         return np.array([low]), np.ones(1)
-    first, last = (math.ceil((end - pole) * LEVELS_PER_GEV) for end in (low, high))
-    levels = pole + np.arange(first, last) / LEVELS_PER_GEV
+    per_gev = LEVELS_PER_GEV * (divisions or 1)
+    first, last = (math.ceil((end - pole) * per_gev) for end in (low, high))
+    levels = pole + np.arange(first, last) / per_gev
     # The first panel is halved again and again, for a boson that condenses at its lower end.
     halves = low + (high - low) / (1 << np.arange(6, 24))
     edges = np.unique(np.concatenate([np.linspace(low, high, 33), levels, halves]))
-    (nodes, weights), half = _RULES[width * LEVELS_PER_GEV > 50], np.diff(edges)[:, None] / 2
+    nodes, weights = _RULES[width * LEVELS_PER_GEV > 50 and not divisions]
+    half = np.diff(edges)[:, None] / 2
     m = (edges[:-1, None] + half * (1 + nodes)).ravel()
     weights = (half * weights).ravel() * m / (((m - pole) * (m + pole)) ** 2 + (pole * width) ** 2)
     return m, weights / weights.sum()

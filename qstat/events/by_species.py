@@ -1,0 +1,44 @@
+"""Results for each species."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from qstat import species
+from qstat.events.gas import HadronGas, medium_of
+
+Value = TypeVar("Value")
+
+
+class BySpecies(dict[int, Value]):
+    """A dictionary by PDG code, in which a species can also be looked up by its name."""
+
+    def __init__(
+        self, values: Mapping[int, Value] | Iterable[Any] = (), gas: HadronGas | None = None
+    ) -> None:
+        super().__init__(values)
+        table, codes = medium_of(gas)[0] if gas else (), set(self)
+        self._names = [(state.name, state.pdg) for state in table if state.pdg in codes]
+
+    def code_of(self, key: Any) -> Any:
+        """Of a name in the gas's table or the PDG's. Any other key is returned as it is."""
+        if not isinstance(key, str) or super().__contains__(key):
+            return key
+        if codes := [code for name, code in self._names if name == key.strip()]:
+            return codes[0] if len(codes) == 1 else key
+        with suppress(ValueError):
+            return species.find(key).pdg
+        return key
+
+    def __getitem__(self, key: int | str) -> Value:
+        if key not in self:
+            raise KeyError(key)
+        return super().__getitem__(self.code_of(key))
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(self.code_of(key))
+
+    def get(self, key: int | str, default: Any = None) -> Any:
+        return super().get(self.code_of(key), default)

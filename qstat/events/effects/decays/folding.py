@@ -1,0 +1,167 @@
+"""The distributions of decay products in the fluid's rest frame.
+
+A daughter of mass mu has the rapidity b in its ancestor's frame, and a in the fluid's. The ancestor
+then has a rapidity w between |a - b| and a + b, and the mass m, energy E and occupation number f.
+With k = mu sinh(a) and p = mu sinh(b), the daughter's E dN/d^3p is the sum over m and b of
+
+    F = m / (2 p k) times the integral of f E dE.
+
+The flux through the surface favours ancestors that move with the flow. That adds a dipole D, in
+which the integrand is f (E mu cosh(a) - m mu cosh(b)) / k. In the terms of `Distribution`,
+f1 = D / k and f2 = F - mu cosh(a) f1 (Mazeliauskas et al., arXiv:1809.11049). Energies are over T.
+"""
+
+from __future__ import annotations
+
+import math
+import warnings
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from qstat._support.arrays import Floats
+from qstat.events.effects.decays.descendants import Descendants, Histogram, Sample
+from qstat.events.effects.decays.tables import DecayTables
+from qstat.events.effects.decays.windows import window_sums
+from qstat.events.means.spectra import Part, RestFrame
+from qstat.events.means.spectra.boosts import PER_ROOT, Tabulated
+from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform
+from qstat.events.numerics.lagrange import BELOW, ORDER, stencils
+
+_STEP = 1 / 32  # in rapidity, unless the gas is cold
+_COLD, _HEAVY = 0.07, 3.0  # GeV: below this T, or above this mass, the step is divided,
+_FINEST = 3  # by up to this
+_FEW = 40  # so few species leave sharp features, and can afford the finest steps
+_STEEPEST = 1.5  # the most by which log(f) may change in a step; beyond, the tail is extrapolated
+_GAPS = -10.0, 0.05  # the least (m - mu)/T of a fermion, and of a boson, that decays
+_TOLERANCE = 0.01  # of the sampling error, above which there is a warning
+_TRUSTED = 20.0  # the kinetic energy, over T, up to which the sampled decays are enough
+_NODES_AT_ONCE = 8  # of mass; for larger products, BLAS would start threads and wait for them
+_ROOTS = np.arange(-1, 27 * PER_ROOT) / PER_ROOT  # of the kinetic energies in a table
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER // 2)
+_INTERVAL = _WEIGHTS @ stencils((1 + _NODES) / 2)[1] / 2  # integrates between the central nodes
+
+
+def daughters(
+    decays: DecayTables, widths: bool, rest: RestFrame, codes: list[int]
+) -> dict[int, list[Part]]:
+    """What decays add to these final species."""
+    if not decays.heaviest_parent:
+        return {}
+    T, cold = min(rest.T, rest.T_numbers), _COLD * max(decays.heaviest_parent / _HEAVY, 1)
+    if (fineness := math.ceil(cold / T)) > _FINEST:
+        raise ValueError(
+            f"T={T:g} GeV is too cold for spectra with these decays, which need at least "
+            f"{cold / _FINEST:.3g} GeV: use generate"
+        )
+    fineness = _FINEST if len(rest.rules) <= _FEW else fineness
+    if not (known := _known(decays, widths, fineness)):
+        known.append(Descendants(decays, rest.rules, rest.states, widths, _STEP / fineness))
+    ancestors, result = _Ancestors(known[0], rest), {}
+    for code, sample in zip(codes, known[0].samples(codes), strict=True):
+        scales = ancestors.scales(sample, known[0].means[decays.finals.index(code)], code)
+        result[code] = [ancestors.folded(each, scales) for each in sample.histograms]
+    return result
+
+
+@lru_cache(maxsize=4)
+def _known(decays: DecayTables, widths: bool, fineness: int) -> list[Descendants]:
+    """A place to keep the descendants, which depend on nothing else."""
+    return []
+
+
+class _Ancestors:
+    """The occupation numbers of all rows, as sums of a few functions of the kinetic energy K.
+
+    Each is in proportion to 1 / (exp(K) - 1 + exp(s)), which is interpolated in s.
+    """
+
+    def __init__(self, rows: Descendants, rest: RestFrame) -> None:
+        self._rows, self._rest, q = rows, rest, rest.q[rows.kinds]
+        # A kind with one mass keeps its m - mu at every node, and so varies little between them.
+        gaps = (rows.masses - rows.offsets - rest.mu[rows.kinds]) / rest.T
+        if (beyond := rows.kinds[gaps < np.where(q > 0, *_GAPS)]).size:
+            raise ValueError(
+                f"{rest.names[beyond[0]]} is too degenerate at mu={rest.mu[beyond[0]]:.6g} GeV for "
+                "spectra to follow its decays: use generate"
+            )
+        factors, self._densities = rest.amplitudes(rows.kinds, rows.masses, rows.offsets)
+        factors *= np.exp(np.maximum(-gaps, 0)) * (rows.masses / rest.T) ** 3
+        s = np.log1p(q * np.exp(-gaps))
+        centre, half = (s.max() + s.min()) / 2, np.ptp(s) / 2 + 1e-9
+        order = 4 + int(6 * half)
+        self._s = centre + half * chebyshev_nodes(order)
+        self._weights = (polynomials((s - centre) / half, order) * factors).T @ transform(order)
+
+    def scales(self, sample: Sample, means: Floats, code: int) -> Floats:
+        """For each row, the factor that gives its kind the exact number of this species."""
+        kinds, rest = self._rows.kinds, self._rest
+        exact, found = (
+            np.bincount(kinds, self._densities * each, len(rest.rules))
+            for each in (means, sample.found)
+        )
+        is_found = found > 0
+        if (total := exact.sum() + rest.density(code)) > 0:
+            error = math.sqrt((np.square(exact / total) / np.maximum(sample.counts, 1)).sum())
+            if error > _TOLERANCE:
+                warnings.warn(
+                    f"the species {code} comes from rare decays, so its spectrum is good only to "
+                    f"about {error:.1%}",
+                    stacklevel=5,
+                )
+        ratios = np.divide(exact, found, np.zeros(exact.size), where=is_found)
+        result: Floats = ratios[kinds] * (exact.sum() / (exact[is_found].sum() or 1))
+        return result
+
+    def folded(self, histogram: Histogram, scales: Floats) -> Part:
+        step, mass = self._rows.step, histogram.mass / self._rest.T
+        last = math.asinh(_STEEPEST / step / mass)
+        a = step * (np.arange(int(last / step) + ORDER) + 0.5)
+        b = step * (np.arange(histogram.numbers.shape[1]) + 0.5)
+        w, integrand = self._integrand(histogram, scales, a.size + b.size)
+        inverse = 1 / (2 * mass * np.sinh(b))
+        ratio = mass * np.cosh(b) * inverse
+        first, second = window_sums(integrand, np.cosh(w), step * _INTERVAL, inverse, ratio, a.size)
+        E, k = mass * np.cosh(a), mass * np.sinh(a)
+        f1 = (E * first - second) / k**3
+        table = _table(np.column_stack([f1, first / k - E * f1]), mass, step, last)
+        plateau = mass * (math.cosh(b[-BELOW - 1]) - 1)
+        rest, fineness, trusted = self._rest, 4.0, math.inf
+        if len(rest.rules) > _FEW:
+            # Rare, hard decays make the far tail, and the more so the hotter the numbers are.
+            fineness = 0.7 * math.sqrt(_STEP / step)
+            trusted = _TRUSTED * min(rest.T / rest.T_numbers, 1)
+        sharpness = math.sqrt(max(mass, 1 / rest.T))
+        return Part(Tabulated(mass, plateau, table, fineness), 1, sharpness, 2 / fineness, trusted)
+
+    def _integrand(self, histogram: Histogram, scales: Floats, count: int) -> tuple[Floats, Floats]:
+        """Values of w, and for each a row over b of the sum of m^2 f dE/dw."""
+        rows, step = histogram.rows, self._rows.step
+        weights, nodes = self._weights[rows] * scales[rows, None], self._rows.nodes[rows]
+        ends = np.flatnonzero(np.diff(nodes, prepend=-np.inf, append=np.inf)).tolist()
+        sums = [weights[i:j].T @ histogram.numbers[i:j] for i, j in pairwise(ends)]
+        masses = self._rows.masses[rows[ends[:-1]]] / self._rest.T
+        # Beyond these many values of w, an ancestor is too rare to count.
+        lengths = np.arccosh(1 + (20 + 1.2 * _STEEPEST / step) / masses) / step
+        lengths = np.minimum(lengths, count).astype(int) + ORDER + BELOW
+        w = step * (np.arange(lengths[0]) - BELOW)
+        kinetic = np.minimum(np.outer(masses, np.cosh(w) - 1), 400)
+        shapes = np.sinh(w) / (np.expm1(kinetic)[:, None] + np.exp(self._s)[:, None])
+        result = np.zeros((w.size, histogram.numbers.shape[1]))
+        for i in range(0, masses.size, _NODES_AT_ONCE):
+            own, length = slice(i, i + _NODES_AT_ONCE), lengths[i]
+            result[:length] += shapes[own, :, :length].reshape(-1, length).T @ np.vstack(sums[own])
+        return w, result
+
+
+def _table(values: Floats, mass: float, step: float, last: float) -> Floats:
+    """From the grid of rapidities to that of `Tabulated`. Beyond `last`, the fall is thermal."""
+    end = mass * (math.cosh(last) - 1)
+    roots = _ROOTS[: np.searchsorted(_ROOTS, math.sqrt(end)) + 1]
+    rapidities = np.minimum(2 * np.arcsinh(np.abs(roots) / math.sqrt(2 * mass)), last)
+    firsts, shares = stencils(rapidities / step + (BELOW + 0.5))
+    mirrored = np.concatenate([values[BELOW::-1], values])
+    found = (shares[:, None, :] @ mirrored[firsts[:, None] + np.arange(ORDER)])[:, 0]
+    tail = np.outer(np.exp(end - _ROOTS[len(found) - 1 :] ** 2), found[-1])
+    return np.concatenate([found[:-1], tail])

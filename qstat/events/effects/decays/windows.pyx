@@ -1,0 +1,42 @@
+"""Sums over the window of rapidities w that an ancestor can have; folding.py explains them."""
+
+import numpy as np
+
+cimport cython
+
+
+@cython.wraparound(False)
+def window_sums(
+    const double[:, ::1] integrand, const double[::1] cosh, const double[::1] rule,
+    const double[::1] inverse, const double[::1] ratio, Py_ssize_t count,
+):
+    """Two rows, with an entry for each a: sums over b of integrals from |a - b| to a + b.
+
+    The first sums `inverse` times the integral of cosh(w) times the integrand, and the second
+    `ratio` times that of the integrand alone. This has a row for each w and a column for each b.
+    `rule` integrates between its central nodes, the first of which is at w = 0 to begin with.
+    """
+    cdef Py_ssize_t i, j, k, near, far, width = integrand.shape[1]
+    cdef Py_ssize_t last = integrand.shape[0] - rule.shape[0] + 1
+    if last < 1 or len(cosh) != len(integrand) or not len(inverse) == len(ratio) == width:
+        raise ValueError("the shapes do not fit")
+    result = np.zeros((2, count))
+    cdef double[:, ::1] out = result
+    cdef double[:, ::1] first = np.zeros((last + 1, width)), second = np.zeros((last + 1, width))
+    cdef double plain, weighted
+    for i in range(last - 1, -1, -1):  # the integrals from each w upwards
+        for j in range(width):
+            first[i, j], second[i, j] = first[i + 1, j], second[i + 1, j]
+        for k in range(rule.shape[0]):
+            plain, weighted = rule[k], rule[k] * cosh[i + k]
+            for j in range(width):
+                first[i, j] += weighted * integrand[i + k, j]
+                second[i, j] += plain * integrand[i + k, j]
+    for i in range(count):
+        plain = weighted = 0.0
+        for j in range(width):
+            near, far = min(max(i - j, j - i), last), min(i + j + 1, last)
+            weighted += inverse[j] * (first[near, j] - first[far, j])
+            plain += ratio[j] * (second[near, j] - second[far, j])
+        out[0, i], out[1, i] = weighted, plain
+    return result

@@ -1,0 +1,123 @@
+"""The mean spectra of a blast wave's events, without drawing any."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qstat import species
+from qstat._support.arguments import brief
+from qstat._support.arrays import Floats, as_reals
+from qstat.events.by_species import BySpecies
+from qstat.events.effects import checked_switches, effects_for
+from qstat.events.fireball import Fireball
+from qstat.events.gas import HadronGas
+from qstat.events.means.spectra import rest_frame_of, spectra_of
+from qstat.events.sources import BlastWave, Surface, cells_of
+
+_MOST_VALUES = 100_000
+_LARGEST_PT = 1e6  # GeV
+
+
+class Spectrum(NamedTuple):
+    """Of one species, at all rapidities of an event. Both arrays have the shape of `pt`."""
+
+    dN_dpt: Floats  # hadrons in an event, per GeV
+    v2: Floats  # the mean of cos(2 phi), about the x axis
+
+
+def spectra(
+    source: BlastWave,
+    gas: HadronGas,
+    pt: ArrayLike,
+    *,
+    particles: Iterable[str | int] | None = None,
+    decays: bool = False,
+    widths: bool = False,
+    stable: Iterable[str | int] | None = None,
+) -> BySpecies[Spectrum]:
+    """The mean pT spectrum and elliptic flow of each species in the events of `generate`.
+
+    The result is smooth in the wave's parameters, and the same in every call, so it can be fitted.
+    With decays the first call for a gas and its species takes a second or two.
+
+    Parameters
+    ----------
+    source, gas, decays, widths, stable
+        As for `generate`. The source must be a blast wave.
+    pt
+        Up to 100,000 transverse momenta, in GeV.
+    particles
+        The codes or names of the species to return; by default, all that `yields` gives. The whole
+        gas feeds them in any case.
+
+    Returns
+    -------
+    dict
+        By PDG code or name, a pair of arrays with the shape of `pt`. ``dN_dpt`` is the number in
+        an event per GeV, and ``v2`` the mean of cos(2 phi); it is 0 where there are no hadrons.
+        They are good to 1e-6, or with decays to 0.3% up to 3 GeV; photons are then good to 1%.
+
+    Warns
+    -----
+    UserWarning
+        If the products of decays are less accurate than that: because they are very rare, or
+        because a cold gas with a weak flow leaves few at a pT of up to 3 GeV.
+
+    Examples
+    --------
+    >>> wave = BlastWave.from_velocity(T=0.1, radius=12, tau=9, beta=0.8, rho2=0.05, y_max=0.5)
+    >>> found = spectra(wave, HadronGas(["pi+", "p"]), [0.5, 2.0])
+    >>> found["pi+"].dN_dpt.round(2), found[2212].v2.round(3)
+    (array([48.26,  0.36]), array([-0.014,  0.157]))
+    """
+    if isinstance(source, Surface):
+        raise TypeError(
+            "spectra needs a BlastWave: for a Surface, make events with generate and histogram them"
+        )
+    if not isinstance(source, BlastWave):
+        raise TypeError(f"source must be a BlastWave, not {type(source).__name__}")
+    effects, momenta = effects_for(checked_switches(gas, locals())), _as_momenta(pt)
+    fireball = Fireball(cells_of(source), gas, effects)
+    rest = rest_frame_of(fireball)
+    codes = _chosen(particles, BySpecies(rest.origins, gas), decays)
+    found = spectra_of(fireball, rest, momenta.ravel(), codes)
+    shaped = (Spectrum(*(row.reshape(momenta.shape) for row in rows)) for rows in found)
+    return BySpecies(zip(codes, shaped, strict=True), gas)
+
+
+def _as_momenta(pt: ArrayLike) -> Floats:
+    given = as_reals("pt", pt)
+    if given.size > _MOST_VALUES:
+        raise ValueError(
+            f"pt has {given.size} values, and the limit is {_MOST_VALUES}: interpolate from fewer"
+        )
+    momenta = given.astype(np.float64)
+    if (wrong := momenta[~((momenta >= 0) & (momenta <= _LARGEST_PT))]).size:
+        raise ValueError(f"pt={wrong[0]} must be from 0 to {_LARGEST_PT:g} GeV")
+    return momenta
+
+
+def _chosen(
+    particles: Iterable[str | int] | None, held: BySpecies[object], decays: bool
+) -> list[int]:
+    if particles is None:
+        return list(held)
+    if isinstance(particles, (str, bytes)) or not isinstance(particles, Iterable):
+        raise TypeError(
+            f"particles={brief(particles)} must be a list, such as [{brief(particles)}]"
+        )
+    codes = []
+    for particle in particles:
+        if not isinstance(particle, (str, int, np.integer)) or particle not in held:
+            name = species.find(particle).name
+            cause = "neither emitted nor a product, or it decays: stable= keeps a species"
+            raise ValueError(
+                f"particles has {name}, which these events lack: it is "
+                + (cause if decays else "not in the gas")
+            )
+        codes.append(int(held.code_of(particle)))
+    return list(dict.fromkeys(codes))

@@ -1,0 +1,79 @@
+"""Spectra of a blast wave: distributions in the fluid's rest frame, boosted with the flow."""
+
+from __future__ import annotations
+
+import math
+import warnings
+
+import numpy as np
+
+from qstat._support.arrays import Floats
+from qstat.events.fireball import Fireball
+from qstat.events.means.spectra.flows import fastest_rapidity, rapidity_rule
+from qstat.events.means.spectra.rest_frame import Part, RestFrame, rest_frame_of
+from qstat.events.sources.cells import HBAR_C
+from qstat.events.sources.flow import Flow, flow_of
+
+__all__ = ["Part", "RestFrame", "rest_frame_of", "spectra_of"]
+
+_BAND = 3.0  # GeV; the top of the first band of pT, and each further one is twice as high
+_PROMISED = 3.0  # GeV; the pT up to which a loss of accuracy has a warning
+_UNDERFLOW = 720.0  # a kinetic energy, over T, at which nothing is left
+
+
+def spectra_of(fireball: Fireball, rest: RestFrame, pt: Floats, codes: list[int]) -> list[Floats]:
+    """For each species, rows of dN/dpT and of v2."""
+    flow = flow_of(fireball.cells)
+    assert flow
+    further = rest.further(rest, codes) if rest.further else {}
+    parts = [
+        (i, part)
+        for i, code in enumerate(codes)
+        for part in (*rest.primordial(code), *further.get(code, ()))
+    ]
+    sums, scaled = np.zeros((len(codes), 2, pt.size)), pt / rest.T
+    if parts and pt.size:
+        # Momenta go in bands that do not depend on the wave, which keeps the result smooth.
+        tops, bands = np.unique(np.ceil(np.log2(np.maximum(pt / _BAND, 1))), return_inverse=True)
+        steps = [[_step(part, flow, _BAND * 2**top / rest.T) for top in tops] for _, part in parts]
+        heaviest = max(part.distribution.mass for _, part in parts)
+        depth = 24 + min(heaviest * (math.cosh(fastest_rapidity(flow)) - 1), 600)
+        finest = rapidity_rule(flow, float(np.min(steps)), depth)
+        for (i, part), own_steps in zip(parts, steps, strict=True):
+            for band, step in enumerate(own_steps):
+                own = bands == band
+                found = part.distribution.boosted(scaled[own], *finest.coarsened(step))
+                sums[i][:, own] += part.factor * found
+        _warn_of_tails([part for _, part in parts], flow, scaled[pt <= _PROMISED], rest.T)
+    volume = fireball.cells.volume[0] / flow.gamma_max
+    scale = volume * rest.T / (2 * math.pi * HBAR_C) ** 3 * pt
+    numbers = np.where(sums[:, 0] > 1e-280, sums[:, 0], 0)
+    v2 = np.divide(sums[:, 1], numbers, np.zeros_like(numbers), where=numbers > 0)
+    return list(np.stack([scale * numbers, v2], axis=1))
+
+
+def _warn_of_tails(parts: list[Part], flow: Flow, pt: Floats, T: float) -> None:
+    def limit(part: Part) -> float:
+        mass = part.distribution.mass
+        return mass * math.sinh(math.acosh(1 + part.trusted / mass) + fastest_rapidity(flow))
+
+    if pt.max(initial=0) > (least := min(map(limit, parts))):
+        warnings.warn(
+            f"this wave is so cold and slow that its spectra with decays may be wrong by a few "
+            f"percent above pt={least * T:.2g} GeV",
+            stacklevel=4,
+        )
+
+
+def _step(part: Part, flow: Flow, pt: float) -> float:
+    """In the flow's rapidity, up to this pT over T. It follows the spectrum's rate of change."""
+    mass, fastest = part.distribution.mass, fastest_rapidity(flow)
+    steepest = math.sqrt(_UNDERFLOW * (_UNDERFLOW + 2 * mass))
+    # Slow hadrons come from where the flow is weakest, as far as that has any area.
+    slow = min(mass * math.sinh(fastest), steepest)
+    if flow.power:
+        slow = min(slow, math.sqrt(2 * mass / flow.power) + 2 / flow.power)
+    rate = 5 + 1.3 * slow + 3.5 * part.sharpness
+    # Fast ones come from the edge.
+    fast = pt * math.cosh(fastest) - math.hypot(pt, mass) * math.sinh(fastest)
+    return part.stride / max(rate, 2.2 * min(fast, steepest))
