@@ -71,13 +71,13 @@ def histograms(
     _save(figure, path)
 
 
-def spectra(path: str, found: list[Spectrum], events: int, y_window: float) -> None:
+def spectra(path: str, found: list[Spectrum], events: int, y_window: float, angle: float) -> None:
     """Spectra and elliptic flow, with their statistical errors. NaN interrupts a line."""
     figure = _figure(10.0, 5.6)
     left, right = figure.subplots(1, 2)
     centres = 0.5 * (PT_EDGES[1:] + PT_EDGES[:-1])
     style = {"fmt": ".-", "lw": 0.8, "ms": 4}
-    for name, figures, invariant, v2 in found:
+    for _, name, figures, invariant, v2 in found:
         label = (
             f" {name.replace('$', '')}:  $dN/dy$ = {figures.dn_dy.text('.4g')},  "
             f"$\\langle p_T\\rangle$ = {figures.mean_pt.text('.3f')} GeV,  "
@@ -89,7 +89,7 @@ def spectra(path: str, found: list[Spectrum], events: int, y_window: float) -> N
         right.errorbar(centres, *np.where(is_sharp, v2, np.nan), **style)
     right.axhline(0, color="0.6", lw=0.8, zorder=0)
     left.set(ylabel="$d^2N / (2\\pi\\, p_T\\, dp_T\\, dy)$ (GeV$^{-2}$)")
-    right.set(ylabel="$v_2$")
+    right.set(ylabel="$v_2$" + f" about $\\Psi_2$ = {angle:.3f}" * bool(angle))
     for axes in left, right:
         axes.set(xlabel="$p_T$ (GeV)", xlim=(0, PT_EDGES[-1]))
     figure.suptitle(f"{events:,} events, $|y| \\leq {y_window:g}$")

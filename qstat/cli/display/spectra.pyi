@@ -6,6 +6,8 @@ COS: int
 EVERYWHERE: int
 PT_SQUARED: int
 COS_SQUARED: int
+SIN: int
+COS_SIN: int
 SUMS: int
 
 def fill_spectra(

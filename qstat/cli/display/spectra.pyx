@@ -12,7 +12,9 @@ cpdef enum:  # the last axis of the sums
     EVERYWHERE = 3  # in the batches: the number at any rapidity
     PT_SQUARED = 3  # in the bins
     COS_SQUARED = 4
-    SUMS = 5
+    SIN = 5
+    COS_SIN = 6
+    SUMS = 7
 
 
 @cython.wraparound(False)
@@ -29,7 +31,8 @@ def fill_spectra(
     cdef const double[:] px = hadrons["px"], py = hadrons["py"], pz = hadrons["pz"]
     cdef const double[:] mass = hadrons["mass"]
     cdef Py_ssize_t done = 0, kind, left, half
-    cdef double square, inside, pt, cosine, last = bins.shape[1] - 1, scale = 1 / width
+    cdef double square, inside, pt, cosine, sine, scaled
+    cdef double last = bins.shape[1] - 1, scale = 1 / width
     cdef double* bin
     cdef double* batch
     if not (codes.shape[0] == bins.shape[0] == batches.shape[0] and last >= 0 and width > 0):
@@ -48,16 +51,21 @@ def fill_spectra(
             square = px[done] * px[done] + py[done] * py[done]
             inside = pz[done] * pz[done] <= sinh_y * sinh_y * (square + mass[done] * mass[done])
             pt = inside * sqrt(square)
-            cosine = inside * (px[done] * px[done] - py[done] * py[done]) / (square + 1e-300)
+            scaled = inside / (square + 1e-300)
+            cosine = scaled * (px[done] * px[done] - py[done] * py[done])
+            sine = scaled * 2.0 * px[done] * py[done]
             bin = &bins[kind, <Py_ssize_t>(pt * scale if pt * scale < last else last), 0]
             batch = &batches[kind, <unsigned int>event[done] % <unsigned int>batches.shape[1], 0]
             bin[<int>NUMBER] += inside
             bin[<int>COS] += cosine
             bin[<int>PT_SQUARED] += pt * pt
             bin[<int>COS_SQUARED] += cosine * cosine
+            bin[<int>SIN] += sine
+            bin[<int>COS_SIN] += cosine * sine
             batch[<int>NUMBER] += inside
             batch[<int>PT] += pt
             batch[<int>COS] += cosine
+            batch[<int>SIN] += sine
             batch[<int>EVERYWHERE] += 1
             done += 1
     return done

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from qstat._support.arrays import Floats, Indices
 from qstat.cli.display.spectra import (
     COS,
+    COS_SIN,
     COS_SQUARED,
     EVERYWHERE,
     NUMBER,
     PT,
     PT_SQUARED,
+    SIN,
     SUMS,
     fill_spectra,
 )
@@ -55,6 +57,7 @@ class Figures(NamedTuple):
 class Spectrum(NamedTuple):
     """Rows of values and of errors, with NaN in the bins of pT that have none."""
 
+    pdg: int
     name: str
     figures: Figures
     invariant: Floats  # dN / (2 pi pT dpT dy)
@@ -62,7 +65,9 @@ class Spectrum(NamedTuple):
 
 
 class Tally:
-    """Yields, spectra and elliptic flow about the x axis, species by species."""
+    """Yields, spectra and elliptic flow, species by species."""
+
+    angle = 0.0  # from the x axis to the axis about which v2 is taken
 
     def __init__(self, gas: HadronGas, numbers: range, y_window: float, decays: bool) -> None:
         self.y_window, self._decays, self._events = y_window, decays, len(numbers)
@@ -90,6 +95,28 @@ class Tally:
         self._codes = np.insert(self._codes, place, code)
         self._bins = np.insert(self._bins, place, 0, axis=0)
         self._batches = np.insert(self._batches, place, 0, axis=0)
+
+    def turn_to_event_plane(self) -> Measured:
+        """Once all hadrons are in, take v2 about Psi_2, the axis that makes theirs largest."""
+        cosine, sine = self._bins[..., COS].sum(), self._bins[..., SIN].sum()
+        if not (cosine or sine):
+            return Measured(math.nan, math.nan)
+        self.angle = math.atan2(sine, cosine) / 2
+        every = np.arange(self._codes.size)
+        self._turn(self.angle + math.pi / 4)
+        across = self._figures(every).v2
+        self._turn(-math.pi / 4)
+        return Measured(self.angle, across.error / (2 * self._figures(every).v2.value))
+
+    def _turn(self, angle: float) -> None:
+        c, s, bins = math.cos(2 * angle), math.sin(2 * angle), self._bins
+        for sums in bins, self._batches:
+            sums[..., [COS, SIN]] = sums[..., [COS, SIN]] @ [[c, -s], [s, c]]
+        # cos^2 - 1/2 and cos sin are half the cosine and the sine of four times the azimuth.
+        c, s = c * c - s * s, 2 * c * s
+        bins[..., COS_SQUARED] -= bins[..., NUMBER] / 2
+        bins[..., [COS_SQUARED, COS_SIN]] = bins[..., [COS_SQUARED, COS_SIN]] @ [[c, -s], [s, c]]
+        bins[..., COS_SQUARED] += bins[..., NUMBER] / 2
 
     def _commonest(self) -> Indices:
         return np.argsort(-self._batches[:, :, EVERYWHERE].sum(axis=1), kind="stable")
@@ -154,6 +181,7 @@ class Tally:
         v2 = bins[:, COS] / several
         spread = np.maximum(bins[:, COS_SQUARED] / several - v2 * v2, 0)
         return Spectrum(
+            int(self._codes[kind]),
             self._names[int(self._codes[kind])],
             self._figures([kind]),
             np.array([counts, np.sqrt(counts)]) / area,
