@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 
 from qstat.cli import options
-from qstat.cli.display import plots
+from qstat.cli.display import plots, spectra_file
 from qstat.cli.display.progress import progress
 from qstat.cli.display.tally import Tally
 from qstat.cli.options import collision as collisions
 from qstat.cli.options import sources
-from qstat.events import generate
+from qstat.events import Surface, generate
 from qstat.events.effects import dtype_for, effects_for
 from qstat.events.output import (
     EVENT_FORMATS,
@@ -43,11 +43,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"whatever the suffix: {', '.join(EVENT_FORMATS)}",
     )
     add("--plot", metavar="FILE", help="draw pT spectra and v2 (needs the plot extra)")
+    add("--spectra", metavar="FILE.csv", help="write those spectra and v2, with their errors")
     add(
         "--y-window",
         type=float,
         metavar="Y",
-        help="the summary and the plot are for |y| <= Y (default: the source's y_max, or 0.5)",
+        help="the summary and the spectra are for |y| <= Y (default: the source's y_max, or 0.5)",
     )
     collisions.configure(parser)
 
@@ -57,6 +58,8 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("-n 0 leaves nothing to generate")
     if args.plot:
         plots.check_target(args.plot)
+    if args.spectra is not None:
+        spectra_file.check_target(args.spectra)
     collision = collisions.collision_from(args)
     if args.output_format and not args.output:
         raise ValueError("--output-format needs --output")
@@ -95,9 +98,13 @@ def run(args: argparse.Namespace) -> int:
     effects = " and ".join(str(effect) for effect in effects_for(switches) if effect.switches)
     effects = effects and f" with {effects}"
     print(f"{len(events)} events of {source!r}{effects}, seed {args.seed}{written}")
+    if isinstance(source, Surface):
+        tally.turn_to_event_plane()
     print(tally.table())
+    if args.spectra:
+        spectra_file.write(args.spectra, tally.spectra(), tally.angle)
     if args.plot:
-        plots.spectra(args.plot, tally.spectra(), len(events), window)
+        plots.spectra(args.plot, tally.spectra(), len(events), window, tally.angle)
     return 0
 
 

@@ -130,3 +130,15 @@ def test_another_standard_table_does_not_resume_a_folder(tmp_path):
 def test_bad_keys(tmp_path, keys, message):
     with pytest.raises(campaign.CampaignError, match=message):
         read_plan(plan(tmp_path, PLAIN + keys))
+
+
+def test_partial_chemical_equilibrium(cli, tmp_path):
+    path = plan(tmp_path, FITTED + 'gas = "standard"\ndecays = true\npce = [false, true]')
+    campaign.run(path, tmp_path / "out")
+    for point, pce in zip(campaign.load(tmp_path / "out"), (False, True), strict=True):
+        wave = BlastWave.from_velocity(0.1, 4, 5, 0.8, T_chem=0.155, y_max=0.5, pce=pce)
+        events = generate(wave, HadronGas.standard(), 60, rng=point.seed, decays=True)
+        assert_array_equal(point.read(), events.particles)
+        assert ("pce" in point.parameters) == pce
+    assert json.loads((tmp_path / "out" / "manifest.json").read_text())["format_version"] == 3
+    assert cli("verify out")[0] == 0

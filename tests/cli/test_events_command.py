@@ -1,6 +1,7 @@
 """The events command."""
 
 import os
+import re
 
 import numpy as np
 import pyhepmc
@@ -176,3 +177,54 @@ def test_no_line_crosses_an_empty_bin(cli, monkeypatch):
     seen = np.flatnonzero(np.isfinite(y.astype(float)))
     assert len(x) == 40
     assert np.diff(seen).max() > 1
+
+
+def read_spectra(path, code):
+    table = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    return table[table["pdg"] == code]
+
+
+def test_the_table_of_spectra_in_partial_equilibrium(cli):
+    assert cli(f"events {FITTED} --pce -n 200 --seed 1 --spectra s.csv")[0] == 0
+    source = BlastWave.from_velocity(0.095, 4, 5, 0.8, T_chem=0.155, pce=True, rho2=0.1, y_max=0.5)
+    hadrons, rows = generate(source, HadronGas(), 200, rng=1).particles, read_spectra("s.csv", 321)
+    kaons = hadrons[hadrons["pdg"] == 321]
+    counts = np.histogram(np.hypot(kaons["px"], kaons["py"]), [0, *rows["pt_high"]])[0]
+    area = 200 * np.pi * (rows["pt_high"] ** 2 - rows["pt_low"] ** 2)
+    assert_allclose(rows["value"] * area, counts)
+    assert_allclose(np.nan_to_num(rows["error"]) * area, np.sqrt(counts))
+    assert not rows["psi2"].any()
+
+
+def test_a_surface_has_its_v2_about_its_own_plane(cli, tmp_path):
+    vx, vy = 0.6 * np.cos(1.1), 0.6 * np.sin(1.1)
+    lines = (f"5 0 0 20 0 0 {sign * vx} {sign * vy}" + " 0" * 8 + "\n" for sign in (1, -1))
+    (tmp_path / "s.dat").write_text("".join(lines))
+    status, out, _ = cli(
+        "events --surface s.dat --format osu-hydro --T 0.15 --particles pi+ -n 2000 --seed 1 "
+        "--spectra s.csv -o e.npy"
+    )
+    assert status == 0
+    angle, error = map(float, re.search(r"Psi_2 = (\S+) \+- (\S+)", out).groups())
+    pions, rows = np.load("e.npy"), read_spectra("s.csv", 211)
+    p = (pions["px"] + 1j * pions["py"]) * np.exp(-1j * rows["psi2"][0])
+    cosine, sine = np.cos(2 * np.angle(p)), np.sin(2 * np.angle(p))
+    assert abs(angle - 1.1) < 4 * error
+    assert error == pytest.approx(stats.sem(sine) / (2 * cosine.mean()), rel=0.05)
+    assert float(out.split()[-3]) == pytest.approx(cosine.mean(), abs=1e-4)
+    own = cosine[(abs(p) > 0.8) & (abs(p) < 0.9)]
+    assert_allclose([rows["v2"][8], rows["v2_error"][8]], [own.mean(), stats.sem(own)])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (f"{WAVE} --spectra s.txt", "ends with .csv"),
+        (f"{WAVE} --spectra absent/s.csv", "its folder does not exist"),
+        (f"{WAVE} --pce", "--pce needs --T-chem"),
+        ("--surface s.dat --pce", "--pce does not apply to a surface"),
+    ],
+)
+def test_refusals_of_spectra_and_pce(cli, tmp_path, options, message):
+    status, _, err = cli(f"events {options}")
+    assert (status, message in err, os.listdir(tmp_path)) == (1, True, [])

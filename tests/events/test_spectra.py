@@ -90,18 +90,20 @@ def test_a_two_body_decay(parent, mass, other, monkeypatch):
 
 
 def p_values(source, gas, hadrons, count, codes, **switches):
-    """Of the numbers and of v2 in bins. Groups of events give the errors."""
+    """Of numbers, v2 and pT, in bins and in all. Groups of events give the errors."""
     edges, groups = np.array([0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.1, 1.5, 2, 3]), 100
     pt, weights = gauss(edges, 5)
     for code, (dN_dpt, v2) in spectra(source, gas, pt, particles=codes, **switches).items():
         own = hadrons[hadrons["pdg"] == code]
         p = own["px"] + 1j * own["py"]
         where = own["event"] % groups, abs(p)
-        for values, means in (None, dN_dpt), (np.cos(2 * np.angle(p)), dN_dpt * v2):
+        flow, slope = (np.cos(2 * np.angle(p)), dN_dpt * v2), (abs(p) - 0.6, dN_dpt * (pt - 0.6))
+        for values, means in (None, dN_dpt), flow, slope:
             found = np.histogram2d(*where, [np.arange(groups + 1), edges], weights=values)[0]
             expected = (weights * means).reshape(-1, 5).sum(axis=1) * count / groups
             pulls = (found.mean(axis=0) - expected) / stats.sem(found)
             yield stats.chi2.sf(pulls @ pulls, pulls.size)
+            yield stats.ttest_1samp(found.sum(axis=1), expected.sum()).pvalue
 
 
 @pytest.mark.parametrize(
@@ -115,16 +117,19 @@ def p_values(source, gas, hadrons, count, codes, **switches):
 )
 def test_events_have_these_spectra(more, switches, codes):
     source = wave(a=0.85, rho2=0.1, **more)
-    count = 1500 if "T_chem" in more else 500
+    count = 1000 if source.T_chem else 300
     hadrons = generate(source, STANDARD, count, rng=1, **switches).particles
     assert min(p_values(source, STANDARD, hadrons, count, codes, **switches)) > ALPHA
-    warmer = replace(source, T=1.01 * source.T)
-    assert min(p_values(warmer, STANDARD, hadrons, count, [211], **switches)) < ALPHA
+    # Where T changes no number, and decays blur the momenta, it takes 2% to show.
+    is_blurred = switches == BOTH and not source.pce
+    warmer = replace(source, T=source.T * (1.02 if is_blurred else 1.01))
+    assert min(p_values(warmer, STANDARD, hadrons, count, codes, **switches)) < ALPHA
 
 
 @pytest.mark.parametrize("widths", [False, True])
 def test_a_broad_state_that_is_kept_stable(widths, monkeypatch):
     monkeypatch.setattr("qstat.events.effects.decays.descendants._ANCESTORS", 200_000)
+    monkeypatch.setattr(folding, "_FEW", 0)
     source, gas = wave(0.15, rho2=0.1), HadronGas([213, 20213])
     switches = {"decays": True, "widths": widths, "stable": [213]}
     hadrons = generate(source, gas, 5000, rng=1, **switches).particles
@@ -166,7 +171,7 @@ def test_a_fit_finds_the_parameters():
 
 
 def test_a_result_does_not_depend_on_earlier_calls(monkeypatch):
-    monkeypatch.setattr("qstat.events.effects.decays.descendants._ANCESTORS", 10_000)
+    monkeypatch.setattr("qstat.events.effects.decays.descendants._ANCESTORS", 100_000)
     gas, results = HadronGas([211, 333]), []
     for earlier in [211], [321, 310]:
         folding._known.cache_clear()

@@ -53,8 +53,10 @@ class Sources:
             if key in (*_ENERGIES, "T_chem")
             else as_real(key, values[key])
             for key in _NUMBERS[kind]
-            if key in values
+            if key in values and key != "pce"
         }
+        if as_flag("pce", values.get("pce", False)):
+            numbers["pce"] = True
         parameters = {"source": kind, **self._gas(values)}
         if "collision" in values:
             parameters["collision"] = as_collision(values["collision"])

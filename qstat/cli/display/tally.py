@@ -68,6 +68,7 @@ class Tally:
     """Yields, spectra and elliptic flow, species by species."""
 
     angle = 0.0  # from the x axis to the axis about which v2 is taken
+    _about = ""  # that axis, in words
 
     def __init__(self, gas: HadronGas, numbers: range, y_window: float, decays: bool) -> None:
         self.y_window, self._decays, self._events = y_window, decays, len(numbers)
@@ -96,17 +97,18 @@ class Tally:
         self._bins = np.insert(self._bins, place, 0, axis=0)
         self._batches = np.insert(self._batches, place, 0, axis=0)
 
-    def turn_to_event_plane(self) -> Measured:
+    def turn_to_event_plane(self) -> None:
         """Once all hadrons are in, take v2 about Psi_2, the axis that makes theirs largest."""
         cosine, sine = self._bins[..., COS].sum(), self._bins[..., SIN].sum()
         if not (cosine or sine):
-            return Measured(math.nan, math.nan)
+            return
         self.angle = math.atan2(sine, cosine) / 2
         every = np.arange(self._codes.size)
         self._turn(self.angle + math.pi / 4)
         across = self._figures(every).v2
         self._turn(-math.pi / 4)
-        return Measured(self.angle, across.error / (2 * self._figures(every).v2.value))
+        plane = Measured(self.angle, across.error / (2 * self._figures(every).v2.value))
+        self._about = f"; v2 about Psi_2 = {plane.text('.3f')} rad"
 
     def _turn(self, angle: float) -> None:
         c, s, bins = math.cos(2 * angle), math.sin(2 * angle), self._bins
@@ -159,7 +161,8 @@ class Tally:
         order = self._commonest()
         lines = [
             f"{'species':<17} {'pdg':>10} {'per event':>10}{'':11} {'mean pT (GeV)':>17}{'':4}"
-            f" {'dN/dy':>10}{'':11} {'v2':>10}   (these three in |y| <= {self.y_window:g})"
+            f" {'dN/dy':>10}{'':11} {'v2':>10}"
+            f"   (these three in |y| <= {self.y_window:g}{self._about})"
         ]
         # All that decays end in can be shown.
         codes, listed = self._codes.tolist(), _LISTED + 10 * self._decays

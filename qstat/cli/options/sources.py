@@ -36,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for name, meaning in _BLAST_WAVE.items():
         add(_flag(name), dest=name, type=float, help=meaning)
     add("--T-chem", type=options.energy, help="sets the numbers, and leaves the momenta to --T")
+    add("--pce", action="store_true", default=None, help="cool in partial chemical equilibrium")
     add = parser.add_argument_group("or a surface").add_argument
     add("--surface", action="extend", nargs="+", metavar="FILE", help="its files, or - for a pipe")
     add_reading(add)
@@ -97,7 +98,7 @@ def paths_from(words: list[str]) -> list[str]:
 
 
 def source_from(args: argparse.Namespace) -> BlastWave | Surface:
-    wave = (*_BLAST_WAVE, "y_max", "T_chem")
+    wave = (*_BLAST_WAVE, "y_max", "T_chem", "pce")
     own, other = (_SURFACE, wave) if args.surface else (wave, _SURFACE)
     values = _given(args, own)
     kind = "a surface" if args.surface else "a blast wave (no --surface)"
@@ -113,6 +114,8 @@ def source_from(args: argparse.Namespace) -> BlastWave | Surface:
             missing.append(f"{_flag(first)} (or {_flag(second)})")
     if missing:
         raise ValueError(f"{kind} needs {', '.join(missing)}")
+    if args.pce and not args.T_chem:
+        raise ValueError("--pce needs --T-chem, the temperature from which the gas cools")
     if args.T_chem:
         values["T_chem"] = args.T_chem.value
     return BlastWave(**values)

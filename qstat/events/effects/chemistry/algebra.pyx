@@ -21,14 +21,15 @@ def totals_over_masses(
         raise ValueError("the shapes do not fit")
     result = np.zeros((2, weights.shape[0], last + 1))
     cdef double[:, :, ::1] out = result
-    cdef double number
+    cdef double number, entropy
     for part in range(2):
         for i in range(weights.shape[0]):
             for j in range(weights.shape[1]):
                 number = integrals[part, i, j] * factors[i, j]
                 for k in range(last):
                     out[part, i, k] += number * weights[i, j, k]
-                out[part, i, last] += integrals[2 + part, i, j] * factors[i, j] * weights[i, j, last]
+                entropy = integrals[2 + part, i, j] * factors[i, j]
+                out[part, i, last] += entropy * weights[i, j, last]
     return result
 
 
