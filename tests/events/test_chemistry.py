@@ -121,7 +121,7 @@ def test_the_bits_are_fixed(on_every_path):
         events = generate(at_rest(0.1, mu_B=0.1), STANDARD, 10, rng=1, widths=True)
         return hashlib.sha256(mu.tobytes() + events.particles.tobytes()).hexdigest()[:16]
 
-    assert set(on_every_path(digest)) == {"cef758987b2ab791"}
+    assert set(on_every_path(digest)) == {"0b232ab0344cc092"}
 
 
 @pytest.mark.parametrize("call", [yields, partial(generate, n=1), partial(spectra, pt=1)])

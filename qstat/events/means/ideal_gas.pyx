@@ -13,11 +13,18 @@ from qstat._core.simd.vector cimport absolute, expm1, maximum, minimum, sqrt
 
 
 cdef enum:
-    NODES = 10  # at a time; with the widest step they reach far enough
+    BLOCK = 64  # gases that are summed together
 
 cdef double LEAST_GAP = 1e-7  # of a boson
 cdef double WIDEST_STEP = 0.55
 cdef double REACH = 30.0  # of the kinetic energy above the Fermi edge, over T
+
+
+cdef struct Block:
+    double a[BLOCK]
+    double gap[BLOCK]
+    double sign[BLOCK]  # q, times exp(-gap) if the gap is positive
+    double sums[4][BLOCK]
 
 
 cdef inline double exp(double x) noexcept nogil:
@@ -25,39 +32,34 @@ cdef inline double exp(double x) noexcept nogil:
     return grown if x > 0.0 else 1.0 / grown
 
 
-cdef double[NODES] GROWTHS = [
-    exp(((k + 1) * WIDEST_STEP) * ((k + 1) * WIDEST_STEP))
-    for k in range(NODES)
-]
+cdef inline void integrate(Block* gases, int first, int last, double step) noexcept nogil:
+    """Some gases with one step. Only a gas that is alone may have a negative gap."""
+    cdef double depth = maximum(-gases.gap[first], 0.0) if last == first + 1 else 0.0
+    cdef double kinetic, grown, weight, a, f, part, excess
+    cdef int i, k
+    for k in range(4):
+        for i in range(first, last):
+            gases.sums[k][i] = 0.0
+    for k in range(1, <int>(sqrt(depth + REACH) / step) + 2):
+        kinetic = (k * step) * (k * step)
+        grown, weight = exp(kinetic - depth), kinetic * step * (1.0 / (M_PI * M_PI))
+        for i in range(first, last):
+            a, excess, f = gases.a[i], gases.gap[i] + kinetic, 1.0 / (grown + gases.sign[i])
+            part = weight * sqrt(kinetic + 2.0 * a) * f
+            gases.sums[2][i] += part * (
+                (a + kinetic) * excess + (kinetic + 2.0 * a) * (kinetic / 3.0)
+            )
+            part *= a + kinetic
+            gases.sums[0][i] += part
+            part *= 1.0 - gases.sign[i] * f
+            gases.sums[1][i] += part
+            gases.sums[3][i] += part * excess
 
 
-cdef void integrate(double a, double gap, double q, double* sums) noexcept nogil:
-    cdef double depth = maximum(-gap, 0.0), sign = q * exp(-maximum(gap, 0.0))
+cdef inline double step_for(double a, double gap, double q) noexcept nogil:
+    """A quarter of the distance to the nearest pole or branch point."""
     cdef double square = 0.5 * (sqrt(gap * gap + M_PI * M_PI) + gap) if q > 0.0 else gap
-    cdef double step = minimum(0.25 * sqrt(maximum(minimum(square, 2 * a), LEAST_GAP)), WIDEST_STEP)
-    cdef double kinetic[NODES]
-    cdef double f[NODES]
-    cdef double parts[NODES]
-    cdef double energy, part, n = 0.0, dn = 0.0, s = 0.0, ds = 0.0
-    cdef int k, done = 0
-    while (done * step) * (done * step) < depth + REACH:
-        for k in range(NODES):
-            kinetic[k], f[k] = ((done + k + 1) * step) * ((done + k + 1) * step), GROWTHS[k]
-        for k in range(NODES if step < WIDEST_STEP else 0):
-            f[k] = exp(kinetic[k] - depth)
-        for k in range(NODES):
-            f[k] = 1.0 / (f[k] + sign)
-            parts[k] = kinetic[k] * sqrt(kinetic[k] + 2.0 * a) * f[k]
-        for k in range(NODES):
-            energy = a + kinetic[k]
-            n += parts[k] * energy
-            s += parts[k] * (energy * (gap + kinetic[k]) + kinetic[k] * (energy + a) * (1.0 / 3.0))
-            part = parts[k] * energy * (1.0 - sign * f[k])
-            dn += part
-            ds += part * (gap + kinetic[k])
-        done += NODES
-    step *= 1.0 / (M_PI * M_PI)
-    sums[0], sums[1], sums[2], sums[3] = n * step, dn * step, s * step, ds * step
+    return minimum(0.25 * sqrt(maximum(minimum(square, 2.0 * a), LEAST_GAP)), WIDEST_STEP)
 
 
 @cython.wraparound(False)
@@ -70,10 +72,22 @@ def thermal_integrals(const double[::1] a, const double[::1] gaps, const double[
         raise ValueError("the shapes do not fit")
     result = np.empty((4, a.shape[0]))
     cdef double[:, ::1] out = result
-    cdef double sums[4]
-    cdef Py_ssize_t i, k
-    for i in range(a.shape[0]):
-        integrate(a[i], gaps[i] if q[i] > 0.0 else maximum(gaps[i], LEAST_GAP), q[i], sums)
-        for k in range(4):
-            out[k, i] = sums[k]
+    cdef Block gases
+    cdef Py_ssize_t start = 0
+    cdef int i, k, n
+    while start < a.shape[0]:
+        n = <int>min(a.shape[0] - start, BLOCK)
+        for i in range(n):
+            gases.a[i], gases.sign[i], gases.gap[i] = a[start + i], q[start + i], gaps[start + i]
+            if gases.sign[i] < 0.0:
+                gases.gap[i] = maximum(gases.gap[i], LEAST_GAP)
+        for i in range(n):
+            gases.sign[i] /= 1.0 + expm1(minimum(maximum(gases.gap[i], 0.0), 100.0))
+        integrate(&gases, 0, n, WIDEST_STEP)
+        for i in range(n):  # the few that need a shorter step are done again
+            if minimum(gases.gap[i], 2.0 * gases.a[i]) < 16.0 * WIDEST_STEP * WIDEST_STEP:
+                integrate(&gases, i, i + 1, step_for(gases.a[i], gases.gap[i], q[start + i]))
+            for k in range(4):
+                out[k, start + i] = gases.sums[k][i]
+        start += n
     return result

@@ -40,7 +40,7 @@ class Sample(NamedTuple):
 
     histograms: list[Histogram]  # several, if it is a broad state that is kept stable
     found: Floats  # their sum, for each row
-    counts: Floats  # how many the cascade gave, for each kind
+    counts: Floats  # how many the cascade gave, for each kind that decays
 
 
 class Descendants:
@@ -50,6 +50,8 @@ class Descendants:
     ----------
     kinds, nodes, masses
         For each row. Its mass is exp(node * step).
+    firsts
+        The first row of each kind.
     offsets
         By how much that exceeds the mass of a kind that has only one; else 0.
     means
@@ -77,6 +79,7 @@ class Descendants:
         self.means = np.ascontiguousarray(np.concatenate(means).T)
         self.nodes = np.concatenate([nodes for _, nodes in self._spans.values()])
         self.kinds = np.repeat(list(self._spans), [len(each) for each in means])
+        self.firsts = np.array([row for row, _ in self._spans.values()])
         self.masses = np.exp(self.nodes * step)
         only = np.array([masses[0] if masses.size == 1 else 0 for masses, _ in rules])[self.kinds]
         self.offsets = np.where(only, self.masses - only, 0)
@@ -93,18 +96,18 @@ class Descendants:
 
     def _sampled(self, codes: list[int]) -> dict[int, Sample]:
         pieces: dict[int, dict[float, list[tuple[int, Floats]]]] = defaultdict(dict)
-        counts = {code: np.zeros(len(self._rules)) for code in codes}
-        for (kind, (row, nodes)), effort in zip(self._spans.items(), self._efforts, strict=True):
+        counts = {code: np.zeros(len(self._spans)) for code in codes}
+        for i, (kind, (row, nodes)) in enumerate(self._spans.items()):
             means = np.count_nonzero(self.means[:, row : row + len(nodes)], axis=1)
             if not (wanted := [code for code in codes if means[self._decays.finals.index(code)]]):
                 continue
-            masses, weights = self._ancestors(kind, effort)
+            masses, weights = self._ancestors(kind, self._efforts[i])
             pdg, ancestors, final_masses, momenta = self._decayed(kind, masses)
             x = np.log(masses) / self.step - nodes.start
             for code in wanted:
                 alike = (K_SHORT, K_LONG) if code in (K_SHORT, K_LONG) else (code,)
                 own = np.flatnonzero((pdg == alike[0]) | (pdg == alike[-1]))
-                counts[code][kind] = own.size
+                counts[code][i] = own.size
                 for mass, part, rapidities, shares in self._by_mass(
                     final_masses[own], momenta[own], code
                 ):

@@ -92,13 +92,13 @@ class _Ancestors:
         centre, half = (s.max() + s.min()) / 2, np.ptp(s) / 2 + 1e-9
         order = 4 + int(6 * half)
         self._s = centre + half * chebyshev_nodes(order)
-        self._weights = (polynomials((s - centre) / half, order) * factors).T @ transform(order)
+        self._weights = transform(order).T @ (polynomials((s - centre) / half, order) * factors)
 
     def scales(self, sample: Sample, means: Floats, code: int) -> Floats:
         """For each row, the factor that gives its kind the exact number of this species."""
-        kinds, rest = self._rows.kinds, self._rest
+        rest = self._rest
         exact, found = (
-            np.bincount(kinds, self._densities * each, len(rest.rules))
+            np.add.reduceat(self._densities * each, self._rows.firsts)
             for each in (means, sample.found)
         )
         is_found = found > 0
@@ -111,8 +111,8 @@ class _Ancestors:
                     stacklevel=5,
                 )
         ratios = np.divide(exact, found, np.zeros(exact.size), where=is_found)
-        result: Floats = ratios[kinds] * (exact.sum() / (exact[is_found].sum() or 1))
-        return result
+        ratios *= exact.sum() / (exact[is_found].sum() or 1)
+        return np.repeat(ratios, np.diff(self._rows.firsts, append=means.size))
 
     def folded(self, histogram: Histogram, scales: Floats) -> Part:
         step, mass = self._rows.step, histogram.mass / self._rest.T
@@ -138,9 +138,9 @@ class _Ancestors:
     def _integrand(self, histogram: Histogram, scales: Floats, count: int) -> tuple[Floats, Floats]:
         """Values of w, and for each a row over b of the sum of m^2 f dE/dw."""
         rows, step = histogram.rows, self._rows.step
-        weights, nodes = self._weights[rows] * scales[rows, None], self._rows.nodes[rows]
+        weights, nodes = self._weights.take(rows, 1) * scales[rows], self._rows.nodes[rows]
         ends = np.flatnonzero(np.diff(nodes, prepend=-np.inf, append=np.inf)).tolist()
-        sums = [weights[i:j].T @ histogram.numbers[i:j] for i, j in pairwise(ends)]
+        sums = [weights[:, i:j] @ histogram.numbers[i:j] for i, j in pairwise(ends)]
         masses = self._rows.masses[rows[ends[:-1]]] / self._rest.T
         # Beyond these many values of w, an ancestor is too rare to count.
         lengths = np.arccosh(1 + (20 + 1.2 * _STEEPEST / step) / masses) / step
@@ -162,6 +162,6 @@ def _table(values: Floats, mass: float, step: float, last: float) -> Floats:
     rapidities = np.minimum(2 * np.arcsinh(np.abs(roots) / math.sqrt(2 * mass)), last)
     firsts, shares = stencils(rapidities / step + (BELOW + 0.5))
     mirrored = np.concatenate([values[BELOW::-1], values])
-    found = (shares[:, None, :] @ mirrored[firsts[:, None] + np.arange(ORDER)])[:, 0]
+    found = (shares[:, None, :] @ mirrored.take(firsts[:, None] + np.arange(ORDER), 0))[:, 0]
     tail = np.outer(np.exp(end - _ROOTS[len(found) - 1 :] ** 2), found[-1])
     return np.concatenate([found[:-1], tail])
