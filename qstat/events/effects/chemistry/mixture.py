@@ -56,12 +56,15 @@ class Mixture:
         self._contents = np.empty((len(codes), len(frozen)))  # at the poles
         self._masses = np.empty((len(codes), order))
         # The states at each mass, times the number of each frozen hadron; and last, times 1.
-        self._weights = np.empty((len(codes), order, len(frozen) + 1))
+        self._weights = np.zeros((len(codes), order, len(frozen) + 1))
         for i, counts in enumerate(decays.final_counts(masses)):
             self._contents[i] = counts[0, frozen]
-            columns = np.column_stack([counts[1:, frozen], np.ones(len(counts) - 1)])
+            used = np.flatnonzero(counts.max(axis=0)[frozen])
+            columns = np.ones((len(counts) - 1, used.size + 1))
+            columns[:, :-1] = counts[1:, np.take(frozen, used)]
             columns *= rules[i][1][:, None] * table[codes[i]].degeneracy
-            self._masses[i], self._weights[i] = condensed(rules[i][0], columns, order, _CROWDING)
+            self._masses[i], weights = condensed(rules[i][0], columns, order, _CROWDING)
+            self._weights[i][:, [*used, -1]] = weights
         self.potentials = lru_cache(maxsize=16)(self._potentials)
         self._start = lru_cache(maxsize=4)(self._at_freeze_out)
 
