@@ -120,8 +120,9 @@ class TestThermodynamics:
 def test_logarithms_and_inverses_far_into_both_tails():
     d, gamma = distribution(0, 2.0, statistics="boltzmann"), stats.gamma(3, scale=2.0)
     p = np.geomspace(1e-90, 1300, 300)
-    assert_allclose(d.logcdf(p), gamma.logcdf(p), rtol=1e-11)
-    assert_allclose(d.logsf(p), gamma.logsf(p), rtol=1e-11)
+    low, high = p[p < 5], p[p >= 5]  # older SciPy takes the logarithm of a number near 1
+    assert_allclose(d.logcdf(p), [*gamma.logcdf(low), *np.log1p(-gamma.sf(high))], rtol=1e-11)
+    assert_allclose(d.logsf(p), [*np.log1p(-gamma.cdf(low)), *gamma.logsf(high)], rtol=1e-11)
     x = np.geomspace(600, 1e150, 300)
     assert_allclose(d.logsf(2 * x), np.log(1 + x + x * x / 2) - x, rtol=1e-14)
     assert_allclose(d.logcdf(2 / x**2), -6 * np.log(x) - np.log(6), rtol=1e-6)
