@@ -150,7 +150,7 @@ cdef inline vec mapped_chances(const Site* site, vec a, vec p) noexcept nogil:
 cdef inline vec weighted_chances(
     const Site* site, vec a, vec of_energy, vec p, vec energy, vec factor
 ) noexcept nogil:
-    cdef const double* terms = site.correction.terms
+    cdef const double* terms = &site.correction.terms[0]
     cdef vec bulk, total = splat(0.0), speed = p / energy, s0 = splat(site.s0)
     cdef vec shear = factor * (site.T * site.T) * p * p
     if site.is_grad:

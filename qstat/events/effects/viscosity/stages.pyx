@@ -67,7 +67,7 @@ cdef class WeightedMomenta(_Corrected):
         cdef int i
         self.find(batch, addresses)
         for i in range(batch.padded if is_grad else 0):
-            species, terms = batch.species[i], (<const Correction*>addresses[i]).terms
+            species, terms = batch.species[i], (<Correction*>addresses[i]).terms
             of_energy[i] = (
                 species.baryon_number * terms[1] + species.strangeness * terms[2]
                 + species.charge * terms[3]
