@@ -19,8 +19,10 @@ class BySpecies(dict[int, Value]):
         self, values: Mapping[int, Value] | Iterable[Any] = (), gas: HadronGas | None = None
     ) -> None:
         super().__init__(values)
-        table, codes = medium_of(gas)[0] if gas else (), set(self)
-        self._names = [(state.name, state.pdg) for state in table if state.pdg in codes]
+        self._names: list[tuple[str, int]] = []
+        if gas is not None:
+            table = medium_of(gas)[0]
+            self._names = [(table[code].name, code) for code in self if code in table]
 
     def code_of(self, key: Any) -> Any:
         """Of a name in the gas's table or the PDG's. Any other key is returned as it is."""

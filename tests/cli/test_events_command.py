@@ -11,7 +11,8 @@ from made_up_gases import TABLE
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from qstat.cli.display.tally import PT_EDGES, Tally
+from qstat.cli.display import spectra_file
+from qstat.cli.display.tally import PT_EDGES, Spectrum, Tally
 from qstat.events import BlastWave, HadronGas, generate
 
 WAVE = "--T 155MeV --radius 3 --tau 5 --rho 0.9 --eta-max 1"
@@ -194,6 +195,12 @@ def test_the_table_of_spectra_in_partial_equilibrium(cli):
     assert_allclose(rows["value"] * area, counts)
     assert_allclose(np.nan_to_num(rows["error"]) * area, np.sqrt(counts))
     assert not rows["psi2"].any()
+
+
+def test_a_name_like_a_formula_stays_text(tmp_path):
+    empty = np.zeros((2, PT_EDGES.size - 1))
+    spectra_file.write(tmp_path / "s.csv", [Spectrum(9001, "=1+1", None, empty, empty)], 0.0)
+    assert set(read_spectra(tmp_path / "s.csv", 9001)["name"]) == {"'=1+1"}
 
 
 def test_a_surface_has_its_v2_about_its_own_plane(cli, tmp_path):

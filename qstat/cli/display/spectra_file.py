@@ -29,4 +29,6 @@ def write(path: str, found: list[Spectrum], angle: float) -> None:
         table.writerow(_COLUMNS)
         for pdg, name, _, (value, error), v2 in found:
             rows = np.column_stack([edges[:-1], edges[1:], np.nan_to_num(value), error, *v2])
-            table.writerows([pdg, name, *row, angle] for row in rows.tolist())
+            # A spreadsheet would run a name from a user's table that looks like a formula.
+            text = "'" + name if name.startswith(tuple("=+-@")) else name
+            table.writerows([pdg, text, *row, angle] for row in rows.tolist())

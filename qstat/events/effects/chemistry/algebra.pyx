@@ -4,32 +4,30 @@ import numpy as np
 
 cimport cython
 from libc.math cimport fabs
+from libc.stdint cimport int64_t
 
 
 @cython.wraparound(False)
 def totals_over_masses(
     const double[:, :, ::1] integrals, const double[:, ::1] factors,
-    const double[:, :, ::1] weights,
+    const int64_t[:, ::1] places, const double[:, ::1] weights, Py_ssize_t columns,
 ):
-    """Values and slopes, with a row for each species and a column for each of its `weights`.
+    """Values and slopes, with a row for each species. Each row of weights has its place in them.
 
-    `integrals` has the four of `thermal_integrals`. The last column weighs the entropy, and the
-    others the number.
+    `integrals` has the four of `thermal_integrals`. The last column is of the entropy, and the
+    others of the number.
     """
-    cdef Py_ssize_t i, j, k, part, last = weights.shape[2] - 1
-    if not np.shape(integrals)[1:] == np.shape(factors) == np.shape(weights)[:2]:
-        raise ValueError("the shapes do not fit")
-    result = np.zeros((2, weights.shape[0], last + 1))
+    cdef Py_ssize_t n, i, j, k, part
+    result = np.zeros((2, factors.shape[0], columns))
     cdef double[:, :, ::1] out = result
-    cdef double number, entropy
-    for part in range(2):
-        for i in range(weights.shape[0]):
-            for j in range(weights.shape[1]):
-                number = integrals[part, i, j] * factors[i, j]
-                for k in range(last):
-                    out[part, i, k] += number * weights[i, j, k]
-                entropy = integrals[2 + part, i, j] * factors[i, j]
-                out[part, i, last] += entropy * weights[i, j, last]
+    cdef double value, slope
+    for n in range(places.shape[0]):
+        i, k = places[n, 0], places[n, 1]
+        part, value, slope = 2 * (k == columns - 1), 0.0, 0.0
+        for j in range(factors.shape[1]):
+            value += integrals[part, i, j] * factors[i, j] * weights[n, j]
+            slope += integrals[part + 1, i, j] * factors[i, j] * weights[n, j]
+        out[0, i, k], out[1, i, k] = value, slope
     return result
 
 

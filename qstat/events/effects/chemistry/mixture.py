@@ -56,15 +56,17 @@ class Mixture:
         self._contents = np.empty((len(codes), len(frozen)))  # at the poles
         self._masses = np.empty((len(codes), order))
         # The states at each mass, times the number of each frozen hadron; and last, times 1.
-        self._weights = np.zeros((len(codes), order, len(frozen) + 1))
+        places, weights = [], []
         for i, counts in enumerate(decays.final_counts(masses)):
             self._contents[i] = counts[0, frozen]
             used = np.flatnonzero(counts.max(axis=0)[frozen])
             columns = np.ones((len(counts) - 1, used.size + 1))
             columns[:, :-1] = counts[1:, np.take(frozen, used)]
             columns *= rules[i][1][:, None] * table[codes[i]].degeneracy
-            self._masses[i], weights = condensed(rules[i][0], columns, order, _CROWDING)
-            self._weights[i][:, [*used, -1]] = weights
+            self._masses[i], own = condensed(rules[i][0], columns, order, _CROWDING)
+            places += [(i, column) for column in (*used, len(frozen))]
+            weights += list(own.T)
+        self._weights = np.array(places, np.int64), np.array(weights), len(frozen) + 1
         self.potentials = lru_cache(maxsize=16)(self._potentials)
         self._start = lru_cache(maxsize=4)(self._at_freeze_out)
 
@@ -106,7 +108,7 @@ class Mixture:
         if is_past.any():
             found[1::2, is_past] = found[::2, is_past]
         factors = exp(np.where(is_past, np.minimum(-gaps, 300), -np.maximum(gaps, 0)))
-        values, slopes = totals_over_masses(found, factors, self._weights)
+        values, slopes = totals_over_masses(found, factors, *self._weights)
         totals = np.maximum(values.sum(axis=0), 1e-300)
         return _Totals(log(totals), slopes / totals)
 

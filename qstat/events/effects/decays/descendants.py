@@ -31,8 +31,10 @@ class Histogram(NamedTuple):
     """Of final particles with one mass. Column j stands for the rapidity (j + 1/2) step."""
 
     mass: float
-    rows: Indices  # in the order of their nodes
     numbers: Floats  # for each hadron of the row
+    rows: Ints  # in the order of their nodes
+    ends: Ints  # where the rows of each node begin, and where the last end
+    widths: Ints  # each row is 0 from this column on
 
 
 class Sample(NamedTuple):
@@ -177,8 +179,11 @@ class Descendants:
             numbers = np.zeros((self.kinds.size, max(grid.shape[1] for _, grid in grids)))
             for row, grid in grids:
                 numbers[row : row + len(grid), : grid.shape[1]] = grid
-            rows = np.flatnonzero(numbers.any(axis=1))
+            widths = ((numbers != 0) * np.arange(1, numbers.shape[1] + 1)).max(axis=1)
+            rows = np.flatnonzero(widths)
             rows = rows[np.argsort(self.nodes[rows], kind="stable")]
-            histograms.append(Histogram(mass, rows, numbers[rows]))
+            ends = np.flatnonzero(np.diff(self.nodes[rows], prepend=-np.inf, append=np.inf))
+            indices = (each.astype(np.int64) for each in (rows, ends, widths[rows]))
+            histograms.append(Histogram(mass, numbers[rows], *indices))
             found += numbers.sum(axis=1)
         return Sample(histograms, found, counts)

@@ -16,14 +16,13 @@ from __future__ import annotations
 import math
 import warnings
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat.events.effects.decays.descendants import Descendants, Histogram, Sample
 from qstat.events.effects.decays.tables import DecayTables
-from qstat.events.effects.decays.windows import window_sums
+from qstat.events.effects.decays.windows import node_sums, window_sums
 from qstat.events.means.spectra import Part, RestFrame
 from qstat.events.means.spectra.boosts import PER_ROOT, Tabulated
 from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform
@@ -137,11 +136,8 @@ class _Ancestors:
 
     def _integrand(self, histogram: Histogram, scales: Floats, count: int) -> tuple[Floats, Floats]:
         """Values of w, and for each a row over b of the sum of m^2 f dE/dw."""
-        rows, step = histogram.rows, self._rows.step
-        weights, nodes = self._weights.take(rows, 1) * scales[rows], self._rows.nodes[rows]
-        ends = np.flatnonzero(np.diff(nodes, prepend=-np.inf, append=np.inf)).tolist()
-        sums = [weights[:, i:j] @ histogram.numbers[i:j] for i, j in pairwise(ends)]
-        masses = self._rows.masses[rows[ends[:-1]]] / self._rest.T
+        step, sums = self._rows.step, node_sums(histogram, self._weights, scales)
+        masses = self._rows.masses[histogram.rows[histogram.ends[:-1]]] / self._rest.T
         # Beyond these many values of w, an ancestor is too rare to count.
         lengths = np.arccosh(1 + (20 + 1.2 * _STEEPEST / step) / masses) / step
         lengths = np.minimum(lengths, count).astype(int) + ORDER + BELOW
@@ -151,7 +147,8 @@ class _Ancestors:
         result = np.zeros((w.size, histogram.numbers.shape[1]))
         for i in range(0, masses.size, _NODES_AT_ONCE):
             own, length = slice(i, i + _NODES_AT_ONCE), lengths[i]
-            result[:length] += shapes[own, :, :length].reshape(-1, length).T @ np.vstack(sums[own])
+            left = shapes[own, :, :length].reshape(-1, length)
+            result[:length] += left.T @ sums[own].reshape(len(left), -1)
         return w, result
 
 

@@ -1,8 +1,27 @@
-"""Sums over the window of rapidities w that an ancestor can have; folding.py explains them."""
+"""Sums over ancestors and their windows of rapidity w; folding.py explains them."""
 
 import numpy as np
 
 cimport cython
+from libc.stdint cimport int64_t
+
+
+@cython.wraparound(False)
+def node_sums(histogram, const double[:, ::1] weights, const double[::1] scales):
+    """For each node of mass, and each row of weights, the weighted sum of a histogram's rows."""
+    cdef const int64_t[::1] rows = histogram.rows, ends = histogram.ends, widths = histogram.widths
+    cdef const double[:, ::1] numbers = histogram.numbers
+    result = np.zeros((ends.shape[0] - 1, weights.shape[0], numbers.shape[1]))
+    cdef double[:, :, ::1] out = result
+    cdef Py_ssize_t node, i, j, k
+    cdef double factor
+    for node in range(out.shape[0]):
+        for i in range(ends[node], ends[node + 1]):
+            for k in range(weights.shape[0]):
+                factor = weights[k, rows[i]] * scales[rows[i]]
+                for j in range(widths[i]):
+                    out[node, k, j] += factor * numbers[i, j]
+    return result
 
 
 @cython.wraparound(False)

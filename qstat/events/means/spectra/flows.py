@@ -87,9 +87,7 @@ def _sectors(flow: Flow, step: float, fastest: float) -> int:
 def _azimuths(flow: Flow, sectors: int) -> tuple[Floats, Floats]:
     """cos(2 phi) and shares of the area, at equal steps of an angle that keeps both smooth."""
     ratio = flow.radius_x / flow.radius_y
-    if (
-        not flow.rho2
-    ):  # the flow is then as fast at every azimuth, so the mean of the cosine will do
+    if not flow.rho2:  # as fast at every azimuth, so the mean of the cosine will do
         return np.array([(1 - ratio) / (1 + ratio)]), np.ones(1)
     y = np.sin((np.arange(sectors) + 0.5) * (math.pi / 2 / sectors)) ** 2
     x = y[::-1]
