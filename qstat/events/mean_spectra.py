@@ -42,7 +42,7 @@ def spectra(
     """The mean pT spectrum and elliptic flow of each species in the events of `generate`.
 
     The result is smooth in the wave's parameters, and the same in every call, so it can be fitted.
-    With decays the first call for a gas and its species takes a second or two.
+    With decays the first call for a gas and its species takes a few seconds.
 
     Parameters
     ----------

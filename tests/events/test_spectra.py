@@ -160,6 +160,22 @@ def test_finite_differences_do_not_depend_on_their_step(name):
     assert_allclose(fine, coarse, atol=1e-3 * np.abs(coarse).max())
 
 
+def test_the_larger_sample_takes_over_smoothly(monkeypatch):
+    monkeypatch.setattr("qstat.events.effects.decays.descendants._ANCESTORS", 20_000)
+    monkeypatch.setattr(folding, "_FEW", 0)
+    gas, betas = HadronGas([211, 20213]), np.linspace(0.25, 0.55, 61)
+
+    def pions():
+        found = (spectra(wave(0.15, beta), gas, 1.0, particles=[211], **BOTH) for beta in betas)
+        return np.array([each[211].dN_dpt for each in found])
+
+    blended = pions()
+    monkeypatch.setattr(folding, "_DEPTHS", (100, 101))
+    change = blended / pions() - 1
+    assert change[-1] == 0
+    assert 0 < np.abs(np.diff(change)).max() < abs(change[0]) / 5 < 0.01
+
+
 def test_a_fit_finds_the_parameters():
     def model(T, beta):
         found = spectra(wave(T, beta, T_chem=0.155), STANDARD, PT, particles=USUAL, **BOTH)

@@ -22,7 +22,7 @@ from qstat.events.means.numbers import Rules
 from qstat.events.numerics.lagrange import BELOW, ORDER, spread, stencils
 
 _ANCESTORS, _FEWEST = 2_000_000, 200  # that are decayed: in all, and of each kind
-_TYPICAL_T, _HOT_T = 0.17, 0.4  # GeV; they only steer the effort among kinds, and among masses
+_TYPICAL_T, _HOT_T = 0.2, 0.4  # GeV; they only steer the effort among kinds, and among masses
 _LIGHTEST = 5e-4  # GeV; a photon is given this mass, so that it has a rapidity
 _PIECE = 1 << 13  # final particles
 
@@ -46,7 +46,7 @@ class Sample(NamedTuple):
 
 
 class Descendants:
-    """Of the kinds that decay.
+    """Of the kinds that decay. `effort` multiplies the number that are decayed.
 
     Attributes
     ----------
@@ -61,7 +61,13 @@ class Descendants:
     """
 
     def __init__(
-        self, decays: DecayTables, rules: Rules, states: Floats, widths: bool, step: float
+        self,
+        decays: DecayTables,
+        rules: Rules,
+        states: Floats,
+        widths: bool,
+        step: float,
+        effort: int,
     ) -> None:
         self.step, self._decays, self._rules, self._widths = step, decays, rules, widths
         self._samples: dict[int, Sample] = {}
@@ -89,6 +95,7 @@ class Descendants:
         shares = (typical / (typical.sum(axis=0) + 1e-300))[list(self._spans)]
         efforts = np.sqrt(np.square(shares).sum(axis=1)) + 1e-300
         self._efforts = (efforts / efforts.sum() * _ANCESTORS).astype(int) + _FEWEST
+        self._efforts *= effort
 
     def samples(self, codes: list[int]) -> list[Sample]:
         """Each is made once, and does not depend on which others are made with it."""

@@ -23,7 +23,7 @@ from qstat._support.arrays import Floats
 from qstat.events.effects.decays.descendants import Descendants, Histogram, Sample
 from qstat.events.effects.decays.tables import DecayTables
 from qstat.events.effects.decays.windows import node_sums, window_sums
-from qstat.events.means.spectra import Part, RestFrame
+from qstat.events.means.spectra import PROMISED, Part, RestFrame
 from qstat.events.means.spectra.boosts import PER_ROOT, Tabulated
 from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform
 from qstat.events.numerics.lagrange import BELOW, ORDER, stencils
@@ -35,7 +35,9 @@ _FEW = 40  # so few species leave sharp features, and can afford the finest step
 _STEEPEST = 1.5  # the most by which log(f) may change in a step; beyond, the tail is extrapolated
 _GAPS = -10.0, 0.05  # the least (m - mu)/T of a fermion, and of a boson, that decays
 _TOLERANCE = 0.01  # of the sampling error, above which there is a warning
-_TRUSTED = 20.0  # the kinetic energy, over T, up to which the sampled decays are enough
+_DEEP = 8  # times as many hadrons are decayed for a wave whose spectra reach far into the tail
+_DEPTHS = 12.0, 14.0  # the kinetic energies, over T, between which that sample takes over
+_TRUSTED = 20.0  # and the one up to which it is enough
 _NODES_AT_ONCE = 8  # of mass; for larger products, BLAS would start threads and wait for them
 _ROOTS = np.arange(-1, 27 * PER_ROOT) / PER_ROOT  # of the kinetic energies in a table
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER // 2)
@@ -55,17 +57,33 @@ def daughters(
             f"{cold / _FINEST:.3g} GeV: use generate"
         )
     fineness = _FINEST if len(rest.rules) <= _FEW else fineness
-    if not (known := _known(decays, widths, fineness)):
-        known.append(Descendants(decays, rest.rules, rest.states, widths, _STEP / fineness))
-    ancestors, result = _Ancestors(known[0], rest), {}
-    for code, sample in zip(codes, known[0].samples(codes), strict=True):
-        scales = ancestors.scales(sample, known[0].means[decays.finals.index(code)], code)
-        result[code] = [ancestors.folded(each, scales) for each in sample.histograms]
+    result: dict[int, list[Part]] = {code: [] for code in codes}
+    for effort, share in _efforts(rest):
+        if not (known := _known(decays, widths, fineness, effort)):
+            step = _STEP / fineness
+            known.append(Descendants(decays, rest.rules, rest.states, widths, step, effort))
+        ancestors = _Ancestors(known[0], rest)
+        for code, sample in zip(codes, known[0].samples(codes), strict=True):
+            scales = ancestors.scales(sample, known[0].means[decays.finals.index(code)], code)
+            result[code] += [ancestors.folded(each, share * scales) for each in sample.histograms]
     return result
 
 
+def _efforts(rest: RestFrame) -> list[tuple[int, float]]:
+    """The samples of decays that a wave needs, with shares that keep the result smooth.
+
+    Rare, hard decays make the far tail, and the more so the hotter the numbers are.
+    """
+    if len(rest.rules) <= _FEW:
+        return [(1, 1.0)]
+    depth = PROMISED * math.exp(-rest.fastest) / rest.T * max(rest.T_numbers / rest.T, 1)
+    x = float(np.interp(depth, _DEPTHS, [0, 1]))
+    deep = x * x * (3 - 2 * x)
+    return [(effort, share) for effort, share in ((1, 1 - deep), (_DEEP, deep)) if share]
+
+
 @lru_cache(maxsize=4)
-def _known(decays: DecayTables, widths: bool, fineness: int) -> list[Descendants]:
+def _known(decays: DecayTables, widths: bool, fineness: int, effort: int) -> list[Descendants]:
     """A place to keep the descendants, which depend on nothing else."""
     return []
 
@@ -128,7 +146,6 @@ class _Ancestors:
         plateau = mass * (math.cosh(b[-BELOW - 1]) - 1)
         rest, fineness, trusted = self._rest, 4.0, math.inf
         if len(rest.rules) > _FEW:
-            # Rare, hard decays make the far tail, and the more so the hotter the numbers are.
             fineness = 0.7 * math.sqrt(_STEP / step)
             trusted = _TRUSTED * min(rest.T / rest.T_numbers, 1)
         sharpness = math.sqrt(max(mass, 1 / rest.T))

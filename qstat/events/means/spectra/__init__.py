@@ -14,10 +14,10 @@ from qstat.events.means.spectra.rest_frame import Part, RestFrame, rest_frame_of
 from qstat.events.sources.cells import HBAR_C
 from qstat.events.sources.flow import Flow, flow_of
 
-__all__ = ["Part", "RestFrame", "rest_frame_of", "spectra_of"]
+__all__ = ["PROMISED", "Part", "RestFrame", "rest_frame_of", "spectra_of"]
 
 _BAND = 3.0  # GeV; the top of the first band of pT, and each further one is twice as high
-_PROMISED = 3.0  # GeV; the pT up to which a loss of accuracy has a warning
+PROMISED = 3.0  # GeV; the pT up to which a loss of accuracy has a warning
 _UNDERFLOW = 720.0  # a kinetic energy, over T, at which nothing is left
 
 
@@ -44,7 +44,7 @@ def spectra_of(fireball: Fireball, rest: RestFrame, pt: Floats, codes: list[int]
                 own = bands == band
                 found = part.distribution.boosted(scaled[own], *finest.coarsened(step))
                 sums[i][:, own] += part.factor * found
-        _warn_of_tails([part for _, part in parts], flow, scaled[pt <= _PROMISED], rest.T)
+        _warn_of_tails([part for _, part in parts], flow, scaled[pt <= PROMISED], rest.T)
     volume = fireball.cells.volume[0] / flow.gamma_max
     scale = volume * rest.T / (2 * math.pi * HBAR_C) ** 3 * pt
     numbers = np.where(sums[:, 0] > 1e-280, sums[:, 0], 0)

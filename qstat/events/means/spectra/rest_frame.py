@@ -14,6 +14,7 @@ from qstat.events.means.ideal_gas import thermal_integrals
 from qstat.events.means.mass_nodes import condensed
 from qstat.events.means.numbers import Rules, rules_of
 from qstat.events.means.spectra.boosts import Distribution, Thermal
+from qstat.events.means.spectra.flows import fastest_rapidity
 from qstat.events.sources.flow import flow_of
 
 _DEEPEST = 100.0  # (mu - m)/T of a fermion
@@ -38,6 +39,7 @@ class RestFrame:
 
     T: float  # of the momenta
     T_numbers: float
+    fastest: float  # the largest rapidity of the flow
     names: list[str]
     mu: Floats
     q: Floats
@@ -111,6 +113,7 @@ def rest_frame_of(fireball: Fireball) -> RestFrame:
     rest = RestFrame(
         T,
         T_numbers,
+        fastest_rapidity(flow),
         [hadron.name for hadron in gas],
         charges @ cells.mu[:, 0] + fireball.potentials,
         np.array([-1.0 if hadron.statistics == "bose" else 1.0 for hadron in gas]),
