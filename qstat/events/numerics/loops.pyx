@@ -63,7 +63,7 @@ def add_product(const double[:, :] left, const double[:, ::1] right, double[:, :
             row = &right[k, 0]
             for i in range(out.shape[0]):
                 factor, target = left[i, k], &out[i, 0]
-                for j in range(n):
+                for j in range(n if factor else 0):
                     target[j] += factor * row[j]
 
 

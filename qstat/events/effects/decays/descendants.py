@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qstat._core.hadrons.records import FINAL_HADRON, HADRON, MOST_NODES, ORIGIN
 from qstat._support.arrays import Floats, Indices, Ints
@@ -31,10 +32,10 @@ class Histogram(NamedTuple):
     """Of final particles with one mass. Column j stands for the rapidity (j + 1/2) step."""
 
     mass: float
-    numbers: Floats  # for each hadron of the row
+    numbers: NDArray[np.float32]  # for each hadron of a row; packed, since memory limits the speed
     rows: Ints  # in the order of their nodes
     ends: Ints  # where the rows of each node begin, and where the last end
-    widths: Ints  # each row is 0 from this column on
+    widths: Ints  # how many numbers each row has; any further ones are 0
 
 
 class Sample(NamedTuple):
@@ -191,6 +192,7 @@ class Descendants:
             rows = rows[np.argsort(self.nodes[rows], kind="stable")]
             ends = np.flatnonzero(np.diff(self.nodes[rows], prepend=-np.inf, append=np.inf))
             indices = (each.astype(np.int64) for each in (rows, ends, widths[rows]))
-            histograms.append(Histogram(mass, numbers[rows], *indices))
+            packed = numbers[rows][np.arange(numbers.shape[1]) < widths[rows, None]]
+            histograms.append(Histogram(mass, packed.astype(np.float32), *indices))
             found += numbers.sum(axis=1)
         return Sample(histograms, found, counts)

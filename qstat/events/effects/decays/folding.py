@@ -135,7 +135,7 @@ class _Ancestors:
         step, mass = self._rows.step, histogram.mass / self._rest.T
         last = math.asinh(_STEEPEST / step / mass)
         a = step * (np.arange(int(last / step) + ORDER) + 0.5)
-        b = step * (np.arange(histogram.numbers.shape[1]) + 0.5)
+        b = step * (np.arange(histogram.widths.max()) + 0.5)
         w, integrand = self._integrand(histogram, scales, a.size + b.size)
         inverse = 1 / (2 * mass * np.sinh(b))
         ratio = mass * np.cosh(b) * inverse
@@ -161,7 +161,7 @@ class _Ancestors:
         w = step * (np.arange(lengths[0]) - BELOW)
         kinetic = np.minimum(np.outer(masses, np.cosh(w) - 1), 400)
         shapes = np.sinh(w) / (np.expm1(kinetic)[:, None] + np.exp(self._s)[:, None])
-        result = np.zeros((w.size, histogram.numbers.shape[1]))
+        result = np.zeros((w.size, sums.shape[2]))
         for i in range(0, masses.size, _NODES_AT_ONCE):
             own, length = slice(i, i + _NODES_AT_ONCE), lengths[i]
             left = shapes[own, :, :length].reshape(-1, length)

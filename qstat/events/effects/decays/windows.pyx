@@ -10,8 +10,9 @@ from libc.stdint cimport int64_t
 def node_sums(histogram, const double[:, ::1] weights, const double[::1] scales):
     """For each node of mass, and each row of weights, the weighted sum of a histogram's rows."""
     cdef const int64_t[::1] rows = histogram.rows, ends = histogram.ends, widths = histogram.widths
-    cdef const double[:, ::1] numbers = histogram.numbers
-    result = np.zeros((ends.shape[0] - 1, weights.shape[0], numbers.shape[1]))
+    cdef const float[::1] numbers = histogram.numbers
+    cdef const float* row = &numbers[0]
+    result = np.zeros((ends.shape[0] - 1, weights.shape[0], histogram.widths.max()))
     cdef double[:, :, ::1] out = result
     cdef Py_ssize_t node, i, j, k
     cdef double factor
@@ -20,7 +21,8 @@ def node_sums(histogram, const double[:, ::1] weights, const double[::1] scales)
             for k in range(weights.shape[0]):
                 factor = weights[k, rows[i]] * scales[rows[i]]
                 for j in range(widths[i]):
-                    out[node, k, j] += factor * numbers[i, j]
+                    out[node, k, j] += factor * row[j]
+            row += widths[i]
     return result
 
 

@@ -62,8 +62,8 @@ class Species:
 
     def __init__(self, known: dict[int, Known], reader: str) -> None:
         codes, size = np.array(list(known)), len(known)
-        while np.unique(codes % size).size < codes.size:  # until the remainder tells them apart
-            size += 1 + size // 64
+        while np.bincount(codes % size).max() > 1:  # until the remainder tells them apart
+            size += 1 + size // 32
         self._reader, self._own = reader, np.full(size, codes[0])
         self._written, self._least = np.zeros(size, np.int64), np.zeros(size)
         slots = codes % size
