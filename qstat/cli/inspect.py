@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -83,7 +84,7 @@ class _Summary:
             values = {"tau": tau, "eta": np.arcsinh(z / np.maximum(tau, 1e-300))}
         values |= {"T": cells.T, **dict(zip(POTENTIALS, cells.mu, strict=True))}
         flux, _, interval = rest_frame_element(cells.u, cells.sigma)
-        sums = {
+        sums: dict[str, Any] = {
             "sound": cells.T.size,
             "bad": sieve.count,
             "space-like": np.count_nonzero(interval > 0),

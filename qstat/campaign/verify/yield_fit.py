@@ -59,7 +59,8 @@ class YieldFit:
 
     def p_value(self, count: int) -> float:
         primordial = self._primordial
-        found, means = (np.append(a, a.sum()) for a in (primordial.found, count * primordial.means))
+        found, means = np.append(primordial.found, primordial.found.sum()), count * primordial.means
+        means = np.append(means, means.sum())
         if self._partners > 1:
             tails = self._cluster_tails(found, means, 1)
         else:
