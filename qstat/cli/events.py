@@ -63,10 +63,8 @@ def run(args: argparse.Namespace) -> int:
     collision = collisions.collision_from(args)
     if args.output_format and not args.output:
         raise ValueError("--output-format needs --output")
-    if args.output:
-        format_for(
-            args.output, args.output_format, collision is not None
-        )  # before a surface is read
+    if args.output:  # checked before a surface is read
+        format_for(args.output, args.output_format, collision is not None)
     gas = sources.gas_from(args)
     switches, source = sources.switches_from(args, gas), sources.source_from(args)
     window = _window(args.y_window, y_max_of(cells_of(source)))

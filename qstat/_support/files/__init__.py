@@ -23,6 +23,11 @@ def sync(path: PathLike) -> None:
         os.close(descriptor)
 
 
+def require_folder(path: str) -> None:
+    if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
+        raise ValueError(f"cannot write {path!r}: its folder does not exist")
+
+
 def require_space(path: PathLike, needed: int) -> None:
     """Refuse at once what would only fill the disk. `path` need not exist yet."""
     folder = os.path.realpath(path)

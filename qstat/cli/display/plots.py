@@ -9,7 +9,7 @@ import numpy as np
 
 from qstat import Sampler
 from qstat._support.extras import import_extra
-from qstat._support.files import atomic_path
+from qstat._support.files import atomic_path, require_folder
 from qstat.cli.display.tally import PT_EDGES, Spectrum
 from qstat.distribution._fit import Histogram
 
@@ -28,8 +28,7 @@ def check_target(path: str) -> None:
     """Fail before the work rather than after it."""
     import_extra("matplotlib.figure", "plot")
     _format_of(path)
-    if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
-        raise ValueError(f"cannot write {path!r}: its folder does not exist")
+    require_folder(path)
 
 
 def _figure(width: float, height: float) -> Any:

@@ -7,7 +7,7 @@ import os
 
 import numpy as np
 
-from qstat._support.files import atomic_path
+from qstat._support.files import atomic_path, require_folder
 from qstat.cli.display.tally import PT_EDGES, Spectrum
 
 _COLUMNS = ("pdg", "name", "pt_low", "pt_high", "value", "error", "v2", "v2_error", "psi2")
@@ -17,8 +17,7 @@ def check_target(path: str) -> None:
     """Fail before the work rather than after it."""
     if not path.lower().endswith(".csv") or os.path.isdir(path):
         raise ValueError(f"--spectra {path!r} must be a file whose name ends with .csv")
-    if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
-        raise ValueError(f"cannot write {path!r}: its folder does not exist")
+    require_folder(path)
 
 
 def write(path: str, found: list[Spectrum], angle: float) -> None:

@@ -24,7 +24,7 @@ from qstat._core.hadrons.stages import (
 from qstat._support.arrays import Floats, Indices
 from qstat.events.emission.groups import Kinds, group_cells
 from qstat.events.fireball import Fireball
-from qstat.events.gas.codes import charge_rows
+from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.means.integrals import densities, elements_of
 from qstat.events.sources.cells import Cells, Geometry
 from qstat.events.sources.flow import Flow, flow_of, in_patches, y_max_of
@@ -177,7 +177,7 @@ def _has_patches(cells: Cells, effects: Sequence[Effect]) -> bool:
 def _kinds_of(hadrons: Sequence[Species], potentials: Floats) -> Kinds:
     return Kinds(
         np.array([each.mass for each in hadrons]),
-        np.array([-1.0 if each.statistics == "bose" else 1.0 for each in hadrons]),
+        signs_of(hadrons),
         charge_rows(hadrons).astype(np.float64).T,
         np.array([each.degeneracy for each in hadrons], np.float64),
         potentials,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qstat._support.arrays import Ints
+from qstat._support.arrays import Floats, Ints
 from qstat.species import Species
 
 PHOTON = 22
@@ -74,3 +74,8 @@ def charge_rows(hadrons: Iterable[Species]) -> Ints:
     """B, S and Q, in a row for each."""
     rows = [(each.baryon_number, each.strangeness, each.charge) for each in hadrons]
     return np.rint(rows).astype(np.int64)
+
+
+def signs_of(hadrons: Iterable[Species]) -> Floats:
+    """q: -1 for each boson, and 1 for each fermion."""
+    return np.array([-1.0 if each.statistics == "bose" else 1.0 for each in hadrons])

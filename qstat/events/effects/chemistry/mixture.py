@@ -15,7 +15,7 @@ from qstat.events.effects.chemistry.algebra import solve, totals_over_masses
 from qstat.events.effects.decays.tables import decays_of
 from qstat.events.effects.widths.masses import mass_rules, range_of
 from qstat.events.gas import HadronGas, medium_of, table_of
-from qstat.events.gas.codes import K0, K_LONG, K_SHORT, charge_rows
+from qstat.events.gas.codes import K0, K_LONG, K_SHORT, charge_rows, signs_of
 from qstat.events.gas.particle_table import ParticleTable, is_hadron
 from qstat.events.means.ideal_gas import thermal_integrals
 from qstat.events.means.mass_nodes import condensed
@@ -43,7 +43,7 @@ class Mixture:
         self._codes, hadrons = codes, [table[code].as_species() for code in codes]
         self._names = [hadron.name for hadron in hadrons]
         self._charges = charge_rows(hadrons)
-        self._q = np.array([-1.0 if hadron.statistics == "bose" else 1.0 for hadron in hadrons])
+        self._q = signs_of(hadrons)
         self._lowest = np.array(
             [range_of(table, code)[0] if widths else table[code].mass for code in codes]
         )

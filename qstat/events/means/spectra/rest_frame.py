@@ -10,6 +10,7 @@ import numpy as np
 
 from qstat._support.arrays import Floats, Indices
 from qstat.events.fireball import Fireball
+from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.means.ideal_gas import thermal_integrals
 from qstat.events.means.mass_nodes import condensed
 from qstat.events.means.numbers import Rules, rules_of
@@ -109,14 +110,13 @@ def rest_frame_of(fireball: Fireball) -> RestFrame:
     assert flow
     T_numbers = float(cells.T[0])
     T = flow.kinetic_T or T_numbers
-    charges = np.array([(each.baryon_number, each.strangeness, each.charge) for each in gas])
     rest = RestFrame(
         T,
         T_numbers,
         fastest_rapidity(flow),
         [hadron.name for hadron in gas],
-        charges @ cells.mu[:, 0] + fireball.potentials,
-        np.array([-1.0 if hadron.statistics == "bose" else 1.0 for hadron in gas]),
+        charge_rows(gas) @ cells.mu[:, 0] + fireball.potentials,
+        signs_of(gas),
         np.array([hadron.degeneracy for hadron in gas], np.float64),
         rules_of(fireball, min(T, T_numbers)),
         {hadron.pdg: [(kind, 1.0)] for kind, hadron in enumerate(gas)},
