@@ -3,6 +3,8 @@
 import numpy as np
 from hypothesis import strategies as st
 
+LAST_UNIFORM = 1 - 2.0**-53  # no trial lies farther across a strip, whose very end is rounded
+
 
 def decades(low, high):
     return st.floats(low, high).map(lambda exponent: 10.0**exponent)

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from domain import bounded_laws, random_bins, wide_mixture
+from domain import LAST_UNIFORM, bounded_laws, random_bins, wide_mixture
 from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import ALPHA, Bin, assert_mean, envelope_at, fit_uniform
@@ -60,7 +60,7 @@ def test_the_strips_of_a_bin_cover_it_between_hat_and_squeeze(law):
     assert start[0] <= 0
     assert width[-1] < 0 or start[-1] + width[-1] >= gas.high - gas.low
     assert (np.abs(np.diff(start) - width[:-1]) <= 1e-15 * (start[-1] + width[:-1])).all()
-    share = np.linspace(0, 1, 5, dtype=np.longdouble)[:, None]
+    share = np.linspace(0, LAST_UNIFORM, 5, dtype=np.longdouble)[:, None]
     y = gas.low + (start + share * np.where(width > 0, width, -20 * width))
     hat = np.log(area / np.abs(width)) - 20 * share * (width < 0)
     inside = (y > gas.low) & (y <= gas.high)

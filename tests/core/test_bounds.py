@@ -5,8 +5,8 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from domain import laws
-from hypothesis import assume, given, settings
+from domain import LAST_UNIFORM, laws
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from oracle import Gas, Q, acceptance, assert_bounds
 
@@ -44,6 +44,9 @@ def test_envelope_of_a_new_law_on_every_draw(law):
 
 
 @given(law=laws())
+@example(  # its first strip is 2e9 wide, and lies almost wholly below p = 0
+    law={"mass": 3.0, "T": 1.0, "mu": 1706.8076404970982, "statistics": "fermi", "weight": "energy"}
+)
 def test_strips(law):
     gas = Gas(**law)
     area, packed = inspection.strips_of(prepared(law, method="strips"))
@@ -61,7 +64,7 @@ def test_strips(law):
         start[:-1] + width[:-1], start[1:], rtol=3e-16, atol=3e-16 * width[0]
     )
 
-    across = np.linspace(1e-30, 1, 9, dtype=np.longdouble)[:, None]
+    across = np.linspace(1e-30, LAST_UNIFORM, 9, dtype=np.longdouble)[:, None]
     density = gas.density(start[:-1] + across * width[:-1])
     hat = area / width[:-1]
     assert (density <= hat).all()
