@@ -88,8 +88,8 @@ def test_the_paths_that_pickles_name_today():
     """If one of these moves after a release, _released.py needs a row for it."""
     wave = BlastWave.from_velocity(0.15, 1, 1, 0.5, y_max=1)
     things = wave, Collision(("p", "p"), 9), generate(box(), HadronGas.standard(), 1, decays=True)
-    words = {word for _, word, _ in pickletools.genops(pickle.dumps(things))}
-    assert {word for word in words if str(word).startswith("qstat")} == {
+    words = {str(word) for _, word, _ in pickletools.genops(pickle.dumps(things))}
+    assert {word for word in words if word.startswith("qstat")} == {
         "qstat.events.gas.hadron_gas",
         "qstat.events.gas.particle_table",
         "qstat.events.output.collision",
