@@ -22,7 +22,7 @@ from qstat.density import chemical_potential, energy_density, number_density
 from qstat.envelope import solve_envelope
 from qstat.sampler import Sampler
 from qstat.table import Table
-from qstat.table._file import TableError
+from qstat.table.file import TableError
 from qstat.varying import four_momenta, sample
 
 __all__ = [

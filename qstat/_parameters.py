@@ -154,7 +154,7 @@ def as_q(value: object) -> int:
     return int(q)
 
 
-class Law(NamedTuple):
+class CheckedLaw(NamedTuple):
     """A law inside the domain. A dimensionless law has the mass as its unit."""
 
     mass: float
@@ -170,7 +170,7 @@ class Law(NamedTuple):
     bounds: tuple[float, float] | None = None
 
     @classmethod
-    def from_ratios(cls, A: object, M: object, statistics: object, weight: object) -> Law:
+    def from_ratios(cls, A: object, M: object, statistics: object, weight: object) -> CheckedLaw:
         a, ratio, q = as_real("A", A), as_real("M", M), as_q(statistics)
         if a == 0 or math.isinf(a):
             case = "T = 0" if a else "massless particles"
@@ -193,7 +193,7 @@ class Law(NamedTuple):
         statistics: object = None,
         weight: object = None,
         kinetic_mu: object = None,
-    ) -> Law:
+    ) -> CheckedLaw:
         mu, kinetic = (mu, False) if kinetic_mu is None else one_mu(mu, kinetic_mu)
         m, t = as_real("mass", mass), as_real("T", T)
         given, q = as_real("kinetic_mu" if kinetic else "mu", mu), as_q(statistics)
@@ -205,7 +205,7 @@ class Law(NamedTuple):
             given if kinetic else None, None if unit == t else unit,
         )  # fmt: skip
 
-    def within(self, bounds: object) -> Law:
+    def within(self, bounds: object) -> CheckedLaw:
         """The same law with bounds on |p|, unless they are None."""
         if bounds is None:
             return self
@@ -261,12 +261,8 @@ class Law(NamedTuple):
         return values | ({"bounds": self.bounds} if self.bounds else {})
 
     @classmethod
-    def from_arguments(cls, bounds: object = None, **given: Any) -> Law:
+    def from_arguments(cls, bounds: object = None, **given: Any) -> CheckedLaw:
         return (cls.from_ratios if "A" in given else cls.from_physical)(**given).within(bounds)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """The first release takes eight fields, and refuses more."""
-        return Law, self[:8] if self.in_first_domain else self[:]
 
     def __str__(self) -> str:
         return ", ".join(f"{name}={value!r}" for name, value in self.arguments().items())

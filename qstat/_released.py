@@ -12,7 +12,12 @@ from typing import Any, NamedTuple
 
 #: For each package: an old module, some of its names, and the module that has those today.
 _MOVED = {
-    "qstat": [("_table_file", "Contents TableError", "table._file")],
+    "qstat": [
+        ("_parameters", "Law=CheckedLaw", "_parameters"),
+        ("_table_file", "Contents TableError", "table.file"),
+        ("table._defaults", "Default", "table.defaults"),
+        ("table._file", "Contents TableError", "table.file"),
+    ],
     "qstat.events": [
         ("_cells", "Cells Geometry", "events.sources.cells"),
         ("_cells.flow", "Flow", "events.sources.flow"),
@@ -43,7 +48,9 @@ def keep_old_paths(package: str) -> None:
         parent, _, name = path.rpartition(".")
         setattr(sys.modules[parent], name, module)
         today = import_module(f"qstat.{new}")
-        vars(module).update({name: getattr(today, name) for name in names.split()})
+        for entry in names.split():
+            old_name, _, new_name = entry.partition("=")
+            setattr(module, old_name, getattr(today, new_name or old_name))
 
 
 class Effects(NamedTuple):

@@ -6,7 +6,7 @@ from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy
 
 from qstat._core.laws cimport one_law
-from qstat._core.laws.density cimport Laws, scaled_laws, spread
+from qstat._core.laws.density cimport ScaledLaws, scaled_laws, spread
 from qstat._core.laws.domain cimport gas_status, plainly_inside
 from qstat._core.laws.rejection.cells cimport cell_address, cell_envelopes
 from qstat._core.laws.rejection.columns cimport Columns, list_columns, listed_column
@@ -29,7 +29,7 @@ from qstat._core.simd.vector cimport vec
 from qstat._core.structs cimport BLOCK, WIDEST, Directions, Envelope, Key, Strips
 
 from qstat._core.simd.dispatch import active_path
-from qstat.table._defaults import load_defaults
+from qstat.table.defaults import load_defaults
 
 API_VERSION = 1  # QSTAT_API_VERSION of include/qstat.h
 
@@ -206,7 +206,7 @@ cdef int law_prepare(
         table = default_nodes(statistics, weight)
     one_law.prepare(&law.prepared, fabs(mass) / T, (mass - mu) / T, statistics, weight, T, table)
     law.prepared.strips_from = 1ULL << 63
-    cdef Laws laws = spread(&law.prepared.law)
+    cdef ScaledLaws laws = spread(&law.prepared.law)
     if not options & ENVELOPE_ONLY:
         if not law.prepared.strips:
             law.prepared.strips = <Strips*>malloc(sizeof(Strips))
@@ -243,7 +243,7 @@ cdef double size_afresh(const Law* law, Stream* stream, uint64_t ticket) noexcep
         )
         stream.ahead_end = position + n
         return stream.ahead[offset]
-    cdef Laws laws = spread(&prepared.law)
+    cdef ScaledLaws laws = spread(&prepared.law)
     cdef const Envelope* own = &prepared.envelope
     cdef Envelopes hat = Envelopes(own.x_minus, own.x_plus, own.tail, own.height)
     if prepared.strips_from:
@@ -297,7 +297,7 @@ cdef inline int status_once(
     return OK if plainly_inside(mass, T, mu, q) else <int>gas_status(mass, T, mu, q)
 
 
-cdef inline Envelopes table_hat(const Laws* laws, double gap, int q) noexcept nogil:
+cdef inline Envelopes table_hat(const ScaledLaws* laws, double gap, int q) noexcept nogil:
     cdef uint64_t at = cell_address(CELLS[laws.weight], laws, listed_column(&COLUMNS, laws, gap, q))
     return cell_envelopes(&at, laws)
 
@@ -310,7 +310,7 @@ cdef int draw_once(
         return status
     cdef uint64_t ticket = next_ticket(stream)
     cdef double gap = (mass - mu) / T
-    cdef Laws laws = scaled_laws(mass / T, gap, statistics, weight)
+    cdef ScaledLaws laws = scaled_laws(mass / T, gap, statistics, weight)
     cdef Envelopes hat = table_hat(&laws, gap, statistics)
     p[0] = size_under(&hat, &laws, NULL, stream.cipher, ticket) * T
     return OK
@@ -322,7 +322,7 @@ cdef int draw_four_momentum(
     cdef int status = usable(law, stream, 1, p)
     if status != OK:
         return status
-    cdef Laws laws = spread(&law.prepared.law)
+    cdef ScaledLaws laws = spread(&law.prepared.law)
     cdef Passage passage
     cdef bint moving = u or dsigma
     if moving:
@@ -356,7 +356,7 @@ cdef int draw_four_momentum_once(
     if status != OK:
         return status
     cdef double gap = (mass - mu) / T
-    cdef Laws laws = scaled_laws(mass / T, gap, statistics, weight)
+    cdef ScaledLaws laws = scaled_laws(mass / T, gap, statistics, weight)
     cdef Passage passage
     cdef bint moving = u or dsigma
     if moving:

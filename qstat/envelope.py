@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat._core.laws.rejection.paper import FIELDS, solve_rows, status_of
-from qstat._parameters import Law
+from qstat._parameters import CheckedLaw
 from qstat._support.arrays import as_reals
 
 
@@ -106,7 +106,7 @@ def solve_envelope(
     >>> round(envelope.x_m, 5), round(envelope.decay, 5), round(envelope.acceptance, 3)
     (1.02735, 0.94069, 0.914)
     """
-    law = Law.from_ratios(A, M, statistics, weight)
+    law = CheckedLaw.from_ratios(A, M, statistics, weight)
     if status_of(1.0, law.T, law.mu, law.q):
         raise ValueError(
             f"M={law.mu!r} is too large for A={law.ratio!r}: the Fermi edge is too sharp to "

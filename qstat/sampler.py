@@ -13,7 +13,7 @@ from qstat._broadcast import Request
 from qstat._core.laws.one_law import Cursor, PreparedLaw
 from qstat._core.particles.plain import from_one_law
 from qstat._core.random.stream import key_from, own_tickets, split_key
-from qstat._parameters import NO_MU, STATISTICS, WEIGHTS, Law, Seed, as_bit_generator
+from qstat._parameters import NO_MU, STATISTICS, WEIGHTS, CheckedLaw, Seed, as_bit_generator
 from qstat._support.arguments import as_choice, as_integer
 from qstat._support.arrays import (
     Output,
@@ -28,7 +28,7 @@ from qstat._support.threads import as_threads, run_in_pieces
 from qstat._support.units import warn_if_too_hot
 from qstat._version import STREAM_VERSION
 from qstat.distribution import Distribution
-from qstat.table._defaults import Default, TableArgument, grid_for
+from qstat.table.defaults import Default, TableArgument, grid_for
 
 # The position in a stream at which each method turns to strips. For "auto" it is about where the
 # paper's loop has cost as much as their set-up. It is part of the stream's definition.
@@ -96,7 +96,7 @@ class Sampler:
         table: TableArgument = Default.TABLE,
         rng: Seed | None = None,
     ) -> None:
-        self._start(Law.from_ratios(A, M, statistics, weight), bounds, method, table, rng)
+        self._start(CheckedLaw.from_ratios(A, M, statistics, weight), bounds, method, table, rng)
 
     @classmethod
     def from_physical(
@@ -136,7 +136,7 @@ class Sampler:
         >>> pions.sample((100, 50)).shape
         (100, 50)
         """
-        law = Law.from_physical(mass, T, mu, statistics, weight, kinetic_mu)
+        law = CheckedLaw.from_physical(mass, T, mu, statistics, weight, kinetic_mu)
         sampler = cls.__new__(cls)
         sampler._start(law, bounds, method, table, rng)
         return sampler
@@ -179,7 +179,7 @@ class Sampler:
 
         found = species.find(particle)
         statistics = found.statistics if statistics is None else statistics
-        law = Law.from_physical(found.mass, T, mu, statistics, weight, kinetic_mu)
+        law = CheckedLaw.from_physical(found.mass, T, mu, statistics, weight, kinetic_mu)
         if found.is_hadron:
             warn_if_too_hot(law.T, stacklevel=2)
         sampler = cls.__new__(cls)
@@ -187,7 +187,7 @@ class Sampler:
         return sampler
 
     def _start(
-        self, law: Law, bounds: object, method: str, table: TableArgument, rng: Seed | None
+        self, law: CheckedLaw, bounds: object, method: str, table: TableArgument, rng: Seed | None
     ) -> None:
         self._law = law if bounds is None else law.within(bounds)
         self._method = as_choice("method", method, METHODS)
@@ -482,7 +482,7 @@ class Sampler:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] > _PICKLE_VERSION or state["stream_version"] > STREAM_VERSION:
             raise ValueError("this Sampler was pickled by a newer qstat: upgrade to resume it")
-        self._law = Law.from_arguments(**state["law"])
+        self._law = CheckedLaw.from_arguments(**state["law"])
         self._method = state["method"]
         prepared = self._prepare(None)
         prepared.restore(*state["envelope"])

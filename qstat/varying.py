@@ -23,7 +23,7 @@ from qstat._parameters import (
 )
 from qstat._support.arrays import Output, Size, as_reals, as_scalar
 from qstat._support.threads import as_threads
-from qstat.table._defaults import default_grid
+from qstat.table.defaults import default_grid
 
 _LONG = 1 << 13  # draws, from which on it pays to take over a generator's state
 

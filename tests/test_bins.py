@@ -15,7 +15,7 @@ import qstat
 from qstat import Sampler
 from qstat._core.laws import inspection
 from qstat._parameters import as_q
-from qstat.table._defaults import load_defaults
+from qstat.table.defaults import load_defaults
 
 PHOTONS = {"mass": 0, "T": 0.7, "statistics": "bose"}
 

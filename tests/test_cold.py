@@ -223,7 +223,6 @@ def test_new_laws_are_pickled_so_that_the_first_release_refuses_them(law):
     sampler = make(**law, statistics="fermi", rng=1)
     sampler.sample(4090)
     assert sampler.__getstate__()["version"] == 2
-    assert len(sampler._law.__reduce__()[1]) > 8
     copy, distribution = pickle.loads(pickle.dumps((sampler, sampler.distribution)))
     assert repr(copy) == repr(sampler)
     assert all(f"{name}=" in repr(copy) for name in law)
@@ -255,7 +254,6 @@ def test_old_laws_are_pickled_as_before():
     sampler = Sampler.from_physical(1e12, 1, 1e12 + 1e9, statistics="fermi")
     assert sampler.__getstate__()["version"] == 1
     assert list(sampler.__getstate__()["law"]) == ["mass", "T", "mu", "statistics", "weight"]
-    assert len(sampler._law.__reduce__()[1]) == 8
 
 
 @pytest.mark.parametrize("function", [Sampler.from_physical, qstat.sample, qstat.four_momenta])

@@ -28,9 +28,9 @@ def precise_density(a, eta, q):
 
         def integrand(s):
             k = s * s
-            rarity = mpmath.expm1(k - eta) + (1 + q) if q else mpmath.exp(k - eta)
+            inverse = mpmath.expm1(k - eta) + (1 + q) if q else mpmath.exp(k - eta)
             return (
-                2 * k * mpmath.sqrt(k + 2 * a) * (k + a) / rarity / scale / mpmath.exp(min(eta, 0))
+                2 * k * mpmath.sqrt(k + 2 * a) * (k + a) / inverse / scale / mpmath.exp(min(eta, 0))
             )
 
         total = mpmath.quad(integrand, [mpmath.sqrt(k) for k in sorted(marks)])

@@ -81,7 +81,8 @@ def test_old_paths_can_be_imported_first(python):
     assert python(code + "print(Flow.__name__, old.Surface.__name__)") == "Flow Surface"
     for package, rows in _released._MOVED.items():
         for old, names, _ in rows:
-            assert set(names.split()) <= set(vars(import_module(f"{package}.{old}")))
+            module = import_module(f"{package}.{old}")
+            assert all(hasattr(module, name.partition("=")[0]) for name in names.split())
 
 
 def test_the_paths_that_pickles_name_today():

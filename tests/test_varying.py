@@ -12,7 +12,7 @@ from oracle import ALPHA, LAWS, Gas, arguments, fit_uniform, law_id
 
 import qstat
 from qstat._core.laws import inspection
-from qstat.table._defaults import load_defaults
+from qstat.table.defaults import load_defaults
 
 WEIGHTS = ["number", "energy"]
 

@@ -22,7 +22,7 @@ cdef struct Key:
 
 
 # One law, in the form that density.pxd explains.
-cdef struct Law:
+cdef struct ScaledLaw:
     double a
     double c
     double edge
@@ -31,7 +31,7 @@ cdef struct Law:
 
 # A law over the positions t in a bin, from 0 to 1, in the units of laws/bin_density.pyx.
 cdef struct BinLaw:
-    Law law  # its kinetic energies count from the start of the bin
+    ScaledLaw law  # its kinetic energies count from the start of the bin
     double origin  # p = origin + span t
     double span
     double speed  # the unit of momentum over that of energy
@@ -117,7 +117,7 @@ cdef struct Frames:
 
 # One draw through a space-like element, with its envelope; see particles/flux_envelope.pxd.
 cdef struct Crossing:
-    Law law
+    ScaledLaw law
     double s0
     double s
     double interval
@@ -151,13 +151,13 @@ cdef enum:
 cdef struct Kernels:
     void (*words)(const Key*, uint64_t, int, int, void*) noexcept nogil
     int64_t (*draw_strips)(
-        const Law*, const Strips*, uint64_t, const uint64_t*, double, double*, int
+        const ScaledLaw*, const Strips*, uint64_t, const uint64_t*, double, double*, int
     ) noexcept nogil
     int64_t (*draw_blocks)(
-        const Law*, const Strips*, const Key*, uint64_t, Py_ssize_t, double, double*
+        const ScaledLaw*, const Strips*, const Key*, uint64_t, Py_ssize_t, double, double*
     ) noexcept nogil
     int64_t (*draw_envelope)(Trials*, Layout, int, uint64_t, double, double*, int) noexcept nogil
-    void (*densities)(const Law*, double*, int) noexcept nogil
+    void (*densities)(const ScaledLaw*, double*, int) noexcept nogil
     void (*densities_in_bin)(const BinLaw*, double*, int) noexcept nogil
     void (*kinetic_energies)(double, double, double*, int) noexcept nogil
     void (*place_in_bin)(double, double, double*, int) noexcept nogil

@@ -17,10 +17,10 @@ from qstat.campaign.shares import WHOLE, as_share, mark_planned, shares
 from qstat.campaign.store.formats import FORMATS
 from qstat.campaign.store.manifest import (
     Manifest,
+    add_points_and_inputs,
     claim_folder,
     complete_folder,
     existing_manifest,
-    furnish_folder,
     input_path,
 )
 from qstat.campaign.store.shards import Receipt
@@ -108,7 +108,7 @@ def execute(
         manifest = manifest or claim_folder(folder, plan)
         if as_share(share) != WHOLE and not survey.manifest:
             mark_planned(manifest, survey.digest)
-        furnish_folder(folder, _points_with(plan, mine), survey.inputs)
+        add_points_and_inputs(folder, _points_with(plan, mine), survey.inputs)
         total = sum(
             len(point.span(i)) for point, own in zip(plan.points, mine, strict=True) for i in own
         )

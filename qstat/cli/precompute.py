@@ -11,8 +11,8 @@ from qstat import Table
 from qstat._support.arrays import Floats
 from qstat.cli import options
 from qstat.cli.display.progress import progress
-from qstat.table._defaults import write_defaults
-from qstat.table._file import MAX_NODES
+from qstat.table.defaults import write_defaults
+from qstat.table.file import MAX_NODES
 
 EXAMPLE = "precompute --A 0.1:100:50:log --M 0:0.99:20 --statistics bose -o pions.npz"
 _AXIS = "FIRST:LAST:COUNT, the same with :log, or a list such as 1,2,5"

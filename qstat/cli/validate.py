@@ -8,7 +8,7 @@ from qstat import Sampler, simd_path
 from qstat.cli import options
 from qstat.cli.display import plots
 from qstat.cli.display.progress import progress
-from qstat.distribution._fit import Histogram
+from qstat.distribution.fit import Histogram
 
 EXAMPLE = "validate --method envelope --no-table -n 1e6 --seed 1"
 PAPER_CASES = {

@@ -8,8 +8,8 @@ import os
 from qstat import Table
 from qstat.campaign.store.manifest import has_input, input_path, read_manifest
 from qstat.cli.display.progress import progress
-from qstat.table._check import TOLERANCE, blaming, solved
-from qstat.table._file import parse, read_bytes
+from qstat.table.check import TOLERANCE, blaming, solved
+from qstat.table.file import parse, read_bytes
 
 EXAMPLE = "verify pions.npz"
 _NAMED = 3  # faulty shards of a point

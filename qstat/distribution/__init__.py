@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qstat._parameters import Law
+from qstat._parameters import CheckedLaw
 from qstat._support.arguments import as_choice, as_integer
 from qstat._support.arrays import Floats, as_reals
-from qstat.distribution._curve import Curve, PointMass
-from qstat.distribution._quantiles import WORTH_A_TABLE, Quantiles
+from qstat.distribution.curve import Curve, PointMass
+from qstat.distribution.quantiles import WORTH_A_TABLE, Quantiles
 
 MAX_ORDER = 200
 _PIECE = 1 << 15  # arguments handled at a time, to bound temporaries
@@ -47,7 +47,7 @@ class Distribution:
     __make_distribution_version__ = "1.16.0"
     parameters = ()  # it has none that SciPy could vary
 
-    def __init__(self, law: Law) -> None:
+    def __init__(self, law: CheckedLaw) -> None:
         self._law = law
         self._curve = PointMass() if law.is_still else Curve(law)
         self._tables = Quantiles(self._curve) if isinstance(self._curve, Curve) else None

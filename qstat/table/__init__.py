@@ -13,9 +13,9 @@ from qstat._core.laws.rejection.grid import Grid
 from qstat._parameters import STATISTICS, WEIGHTS, as_q, as_weight
 from qstat._support.arrays import Floats, as_reals
 from qstat._support.files import PathLike
-from qstat.table import _file
-from qstat.table._check import blaming, gaps, solved
-from qstat.table._file import Contents
+from qstat.table import file as table_file
+from qstat.table.check import blaming, gaps, solved
+from qstat.table.file import Contents
 
 
 class Table:
@@ -84,7 +84,7 @@ class Table:
             A function that is called with the number of points solved since its last call.
         """
         axes = [np.atleast_1d(as_reals(name, axis)) for name, axis in (("A", A), ("M", M))]
-        _file.check_size(axes[0].size, axes[1].size)
+        table_file.check_size(axes[0].size, axes[1].size)
         rows, columns = (np.array(axis, dtype=np.float64) for axis in axes)
         names = STATISTICS[as_q(statistics)], WEIGHTS[as_weight(weight)]
         return cls(solved(Contents(*names, rows, "M", columns, {}), progress)[0])
@@ -104,7 +104,7 @@ class Table:
             If the file is not a valid table. The message names the cause.
         """
         with blaming(path):
-            return cls(solved(_file.parse(_file.read_bytes(path)))[0])
+            return cls(solved(table_file.parse(table_file.read_bytes(path)))[0])
 
     def save(self, path: PathLike) -> None:
         """Write the table as a plain .npz file, which appears only once it is complete.
@@ -114,7 +114,7 @@ class Table:
         path
             The name of the file. No suffix is added to it.
         """
-        _file.write(path, self._contents)
+        table_file.write(path, self._contents)
 
     @property
     def statistics(self) -> str:

@@ -12,7 +12,7 @@ from oracle import Gas, Q, acceptance, assert_bounds
 
 from qstat import Sampler
 from qstat._core.laws import inspection
-from qstat.table._defaults import load_defaults
+from qstat.table.defaults import load_defaults
 
 
 def prepared(law, **options):

@@ -10,9 +10,9 @@ import pytest
 from oracle import ALPHA, Gas, acceptance, assert_bounds
 
 from qstat import Sampler, Table, TableError, solve_envelope
-from qstat.table import _defaults
+from qstat.table import defaults
 
-DEFAULTS = sorted(Path(_defaults.FOLDER).glob("*.npz"))
+DEFAULTS = sorted(Path(defaults.FOLDER).glob("*.npz"))
 WEIGHTS = ["number", "energy"]
 
 
@@ -141,14 +141,14 @@ class TestDefaultTables:
 
     def test_one_is_read_once_a_process(self, monkeypatch):
         Sampler(1, statistics="fermi")
-        monkeypatch.setattr(_defaults, "FOLDER", "nowhere")
+        monkeypatch.setattr(defaults, "FOLDER", "nowhere")
         assert Sampler(2, statistics="fermi").envelope_source == "table"
 
     def test_a_changed_byte_fails_the_checksum(self, monkeypatch, tmp_path):
-        shutil.copytree(_defaults.FOLDER, tmp_path / "tables")
+        shutil.copytree(defaults.FOLDER, tmp_path / "tables")
         with open(tmp_path / "tables" / "bose-number.npz", "r+b") as file:
             file.seek(100_000)
             file.write(b"\x7f\x7f")
-        monkeypatch.setattr(_defaults, "FOLDER", str(tmp_path / "tables"))
+        monkeypatch.setattr(defaults, "FOLDER", str(tmp_path / "tables"))
         with pytest.raises(TableError, match="checksum"):
-            _defaults.default_grid.__wrapped__(-1, 0)
+            defaults.default_grid.__wrapped__(-1, 0)

@@ -4,7 +4,7 @@ from libc.stdint cimport uint64_t
 
 from ..hadrons.batch cimport Blast, Candidates, Masses
 from ..hadrons.breit_wigner cimport inverse_excess, mass_of
-from ..laws.density cimport Laws, energy_of, kinetic_of, rarity, scaled_laws
+from ..laws.density cimport ScaledLaws, energy_of, kinetic_of, inverse_occupation, scaled_laws
 from ..particles.flux cimport Elements, flux_weight, threshold_of
 from ..random.tickets cimport Purpose, expand
 from ..simd.vector cimport (
@@ -115,7 +115,7 @@ cdef void weigh_fluxes(
 
 cdef void weigh_laws(Candidates* now, const double* sizes, int n) noexcept nogil:
     """Scale the chance by the cell's occupation number over that of the bounding law."""
-    cdef Laws bound, own
+    cdef ScaledLaws bound, own
     cdef vec zero = splat(0.0)
     cdef vec mass, T, own_T, a, p, kinetic, gap, own_gap
     cdef Py_ssize_t i, k
@@ -134,7 +134,7 @@ cdef void weigh_laws(Candidates* now, const double* sizes, int n) noexcept nogil
         store(
             now.chance + i,
             load(now.chance + i) * (1.0 + expm1(maximum(gap, zero) - maximum(own_gap, zero)))
-            * rarity(&bound, kinetic) / rarity(&own, kinetic * T / own_T),
+            * inverse_occupation(&bound, kinetic) / inverse_occupation(&own, kinetic * T / own_T),
         )
 
 
@@ -142,7 +142,7 @@ cdef void weigh_masses(
     Candidates* now, const Masses* masses, double* a, const double* sizes, int n
 ) noexcept nogil:
     """Raise each mass from the lower end of its bin, and lower the chance to match."""
-    cdef Laws law
+    cdef ScaledLaws law
     cdef vec g, width, low, mass, T, raised, p, before, after
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):
@@ -160,8 +160,8 @@ cdef void weigh_masses(
         after = kinetic_of(raised, p, energy_of(raised, p)) + (mass - low) / T
         store(
             now.chance + i,
-            load(now.chance + i) * rarity(&law, before)
-            / (rarity(&law, after) * inverse_excess(g) * load(masses.bound + i)),
+            load(now.chance + i) * inverse_occupation(&law, before)
+            / (inverse_occupation(&law, after) * inverse_excess(g) * load(masses.bound + i)),
         )
         store(now.mass + i, mass)
         store(a + i, raised)

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from ..laws.density cimport Laws, spread
+from ..laws.density cimport ScaledLaws, spread
 from ..laws.rejection.trial cimport Envelopes
 from ..particles.flux cimport Elements
 from ..particles.single_size cimport size_under
@@ -11,7 +11,7 @@ from ..structs cimport Crossing
 
 
 cdef double draw_crossing(const Crossing* given, uint64_t cipher, uint64_t ticket) noexcept nogil:
-    cdef Laws laws = spread(&given.law)
+    cdef ScaledLaws laws = spread(&given.law)
     cdef Elements element = Elements(
         splat(given.s0), splat(given.s), splat(given.interval), splat(given.threshold)
     )

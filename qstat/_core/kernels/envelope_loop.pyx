@@ -6,9 +6,9 @@ several short passes, because the processor overlaps short dependency chains muc
 
 from libc.stdint cimport int64_t, uint64_t
 
-from ..laws.density cimport Laws, energy_of, phase_space
+from ..laws.density cimport ScaledLaws, energy_of, phase_space
 from ..laws.rejection.trial cimport (
-    Envelopes, Toss, Trial, propose, rejected_lanes, tail_momentum, toss, total_area,
+    Envelopes, Deviates, Trial, propose, rejected_lanes, tail_momentum, draw_deviates, total_area,
 )
 from ..particles.flux cimport Elements, flux_weight
 from ..simd.vector cimport (
@@ -18,7 +18,7 @@ from ..simd.vector cimport (
 from ..structs cimport BATCH, ONE_LAW, OWN_BINS, OWN_FLUXES, OWN_LAWS, ROOM, Layout, Trials
 
 
-cdef struct Round:  # the columns hold a Toss, and then a Trial
+cdef struct Round:  # the columns hold a Deviates, and then a Trial
     double p[ROOM]
     double level[ROOM]
     double bound[ROOM]
@@ -34,13 +34,13 @@ cdef inline Envelopes envelopes_at(const Trials* trials, Py_ssize_t i) noexcept 
     )
 
 
-cdef inline void toss_all(
+cdef inline void draw_all_deviates(
     const Trials* trials, Layout layout, uint64_t cipher, uint64_t attempt, Round* now, int n
 ) noexcept nogil:
     cdef Envelopes hat = envelopes_at(trials, 0)
     cdef vec y_inf = total_area(&hat)
     cdef vec tails = y_inf / hat.tail
-    cdef Toss tossed
+    cdef Deviates deviates
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):
         i = k * LANES
@@ -48,10 +48,10 @@ cdef inline void toss_all(
             hat = envelopes_at(trials, i)
             y_inf = total_area(&hat)
             tails = y_inf / hat.tail
-        tossed = toss(y_inf, tails, cipher, uload(trials.ticket + i), attempt)
-        store(now.p + i, tossed.y)
-        store(now.energy + i, tossed.beyond)
-        store(now.level + i, tossed.v)
+        deviates = draw_deviates(y_inf, tails, cipher, uload(trials.ticket + i), attempt)
+        store(now.p + i, deviates.y)
+        store(now.energy + i, deviates.beyond)
+        store(now.level + i, deviates.v)
 
 
 cdef inline void finish_tails(
@@ -77,15 +77,15 @@ cdef inline void finish_tails(
 cdef inline void propose_all(const Trials* trials, Layout layout, Round* now, int n) noexcept nogil:
     cdef uint64_t slots[ROOM]
     cdef Envelopes hat = envelopes_at(trials, 0)
-    cdef Toss tossed
+    cdef Deviates deviates
     cdef Trial trial
     cdef Py_ssize_t i, k, in_tail = 0
     for k in range(vectors(n)):
         i = k * LANES
         if layout != ONE_LAW:
             hat = envelopes_at(trials, i)
-        tossed = Toss(load(now.p + i), load(now.energy + i), load(now.level + i))
-        trial = propose(&hat, &tossed)
+        deviates = Deviates(load(now.p + i), load(now.energy + i), load(now.level + i))
+        trial = propose(&hat, &deviates)
         store(now.p + i, trial.p)
         store(now.level + i, trial.level)
         store(now.bound + i, trial.scale)
@@ -99,7 +99,7 @@ cdef inline void weigh(
     const Trials* trials, Layout layout, int weight, Round* now, Py_ssize_t i
 ) noexcept nogil:
     """Everything in the density but the occupation number."""
-    cdef Laws laws
+    cdef ScaledLaws laws
     cdef Elements element
     cdef vec above = load(now.p + i)
     cdef vec p = above
@@ -129,7 +129,7 @@ cdef inline void judge(
     const Trials* trials, Layout layout, int weight, Round* now, int n
 ) noexcept nogil:
     """The divider works on the next vector while this one takes its exponential."""
-    cdef Laws laws
+    cdef ScaledLaws laws
     cdef Py_ssize_t i, j, k, last = vectors(n) - 1
     weigh(trials, layout, weight, now, 0)
     for k in range(last + 1):
@@ -177,7 +177,7 @@ cdef inline int64_t run(
     cdef int64_t total = 0
     while n:
         total += n
-        toss_all(trials, layout, cipher, attempt, &now, n)
+        draw_all_deviates(trials, layout, cipher, attempt, &now, n)
         propose_all(trials, layout, &now, n)
         judge(trials, layout, weight, &now, n)
         n = close_ranks(trials, layout, &now, attempt == 0 and layout != OWN_FLUXES, unit, out, n)

@@ -2,7 +2,7 @@
 
 from ..laws.bins cimport Bin, bin_envelope, bin_status, lift, plainly_in_reach, scale_bin
 from ..laws.cold cimport Scaled, cold_status, scale_gas
-from ..laws.density cimport Laws, scaled_laws
+from ..laws.density cimport ScaledLaws, scaled_laws
 from ..laws.domain cimport find_fault
 from ..laws.rejection.trial cimport Envelopes
 from ..simd.vector cimport (
@@ -46,7 +46,7 @@ cdef Fault check_extras(const Gases* gases, const Extras* extras, int n) noexcep
 
 cdef void scale_extras(const Gases* gases, Extras* extras, Trials* trials, int n) noexcept nogil:
     cdef Scaled gas
-    cdef Laws laws
+    cdef ScaledLaws laws
     cdef Bin found
     cdef vec T, q
     cdef Py_ssize_t i, k
@@ -69,14 +69,14 @@ cdef void scale_extras(const Gases* gases, Extras* extras, Trials* trials, int n
 
 cdef void bin_envelopes(Trials* trials, int weight, int n) noexcept nogil:
     """Replace the envelopes of whole laws with those of their bins."""
-    cdef Laws laws
+    cdef ScaledLaws laws
     cdef Envelopes hat
     cdef vec origin, peak
     cdef mask far
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):
         i = k * LANES
-        laws = Laws(load(trials.a + i), load(trials.c + i), load(trials.edge + i), weight)
+        laws = ScaledLaws(load(trials.a + i), load(trials.c + i), load(trials.edge + i), weight)
         origin = load(trials.threshold + i)
         far = lift(&laws, origin)
         peak = select(far, splat(1e300), load(trials.height + i))

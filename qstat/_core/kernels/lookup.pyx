@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from ..laws.density cimport Laws, scaled_laws
+from ..laws.density cimport ScaledLaws, scaled_laws
 from ..laws.domain cimport find_fault, gas_status, plainly_inside
 from ..laws.rejection.cells cimport cell_address, cell_envelopes, column_of
 from ..laws.rejection.trial cimport Envelopes
@@ -33,7 +33,7 @@ cdef inline vec gap_at(const Gases* gases, Py_ssize_t i) noexcept nogil:
 cdef void scale_gases(const Gases* given, Trials* trials, int n) noexcept nogil:
     """The divider works on the next vector while this one takes its exponential."""
     cdef Gases gases = given[0]
-    cdef Laws laws
+    cdef ScaledLaws laws
     cdef vec gap, following = gap_at(&gases, 0)
     cdef Py_ssize_t i, k, last = vectors(n) - 1
     for k in range(last + 1):
@@ -51,8 +51,8 @@ cdef void scale_gases(const Gases* given, Trials* trials, int n) noexcept nogil:
         store(trials.edge + i, laws.edge)
 
 
-cdef inline Laws laws_at(const Trials* trials, int weight, Py_ssize_t i) noexcept nogil:
-    return Laws(load(trials.a + i), load(trials.c + i), load(trials.edge + i), weight)
+cdef inline ScaledLaws laws_at(const Trials* trials, int weight, Py_ssize_t i) noexcept nogil:
+    return ScaledLaws(load(trials.a + i), load(trials.c + i), load(trials.edge + i), weight)
 
 
 cdef void look_up(
@@ -60,7 +60,7 @@ cdef void look_up(
 ) noexcept nogil:
     """Fill the envelope columns from the cells of the default tables."""
     cdef uint64_t at[ROOM]
-    cdef Laws laws
+    cdef ScaledLaws laws
     cdef Envelopes hat
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):

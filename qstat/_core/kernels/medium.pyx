@@ -23,14 +23,15 @@ cdef inline void lay_charges(const Kinds* kinds, double* factors) noexcept nogil
 
 
 cdef inline void lay_occupations(
-    const double* grown, double rarity, double q, int n, double* f
+    const double* grown, double inverse_fugacity, double q, int n, double* f
 ) noexcept nogil:
     """From expm1(kinetic/T) and exp((m - mu)/T). In a pass of their own, the divisions overlap."""
     cdef vec inverse
     cdef Py_ssize_t k
     for k in range(vectors(n)):
         # The tail is cut off before it reaches numbers that are slow to multiply.
-        inverse = minimum(load(grown + k * LANES) * rarity + (rarity + q), splat(1e100))
+        inverse = load(grown + k * LANES) * inverse_fugacity + (inverse_fugacity + q)
+        inverse = minimum(inverse, splat(1e100))
         store(f + k * LANES, splat(1.0) / maximum(inverse, splat(1e-15)))
 
 

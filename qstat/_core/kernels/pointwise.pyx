@@ -1,13 +1,15 @@
 """Functions of momentum, applied in place to arrays."""
 
 from ..laws.bins cimport rise_at
-from ..laws.density cimport Laws, density, energy_of, kinetic_of, phase_space, rarity, spread
+from ..laws.density cimport (
+    ScaledLaws, density, energy_of, kinetic_of, phase_space, inverse_occupation, spread,
+)
 from ..simd.vector cimport LANES, load, splat, store, vec, vectors
-from ..structs cimport ROOM, BinLaw, Law
+from ..structs cimport ROOM, BinLaw, ScaledLaw
 
 
-cdef void densities(const Law* law, double* values, int n) noexcept nogil:
-    cdef Laws laws = spread(law)
+cdef void densities(const ScaledLaw* law, double* values, int n) noexcept nogil:
+    cdef ScaledLaws laws = spread(law)
     cdef Py_ssize_t k
     for k in range(vectors(n)):
         store(values + k * LANES, density(&laws, load(values + k * LANES)))
@@ -15,7 +17,7 @@ cdef void densities(const Law* law, double* values, int n) noexcept nogil:
 
 cdef void densities_in_bin(const BinLaw* law, double* values, int n) noexcept nogil:
     """From up to BATCH positions. Two short passes overlap better than a long one."""
-    cdef Laws laws = spread(&law.law)
+    cdef ScaledLaws laws = spread(&law.law)
     cdef double states[ROOM]
     cdef vec t, p, energy, rise
     cdef Py_ssize_t k
@@ -27,7 +29,7 @@ cdef void densities_in_bin(const BinLaw* law, double* values, int n) noexcept no
         store(values + k * LANES, rise_at(law, t, energy))
     for k in range(vectors(n)):
         rise = load(values + k * LANES)
-        store(values + k * LANES, load(states + k * LANES) / rarity(&laws, rise))
+        store(values + k * LANES, load(states + k * LANES) / inverse_occupation(&laws, rise))
 
 
 cdef void kinetic_energies(double a, double unit, double* values, int n) noexcept nogil:

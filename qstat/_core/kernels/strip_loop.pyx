@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uint64_t
 
-from ..laws.density cimport Laws, density, spread
+from ..laws.density cimport ScaledLaws, density, spread
 from ..laws.rejection.squeeze cimport Strip, aim, locate, read_strip, under_squeeze
 from ..random.blocks cimport block_rows
 from ..random.tickets cimport FOR_STRIPS, expand, ticket_cipher
@@ -11,7 +11,7 @@ from ..simd.vector cimport (
     lowest_bit, mask, open_unit, prefetch, scatter, select, splat, store, uload, ustore, usplat,
     uvec, vec, vectors,
 )
-from ..structs cimport BLOCK, STRIP_BATCH, WIDEST, Key, Law, Strips
+from ..structs cimport BLOCK, STRIP_BATCH, WIDEST, Key, ScaledLaw, Strips
 
 
 cdef enum:
@@ -27,7 +27,7 @@ cdef struct Misses:  # the draws whose first trial was not under the squeeze
 
 
 cdef inline mask exact_test(
-    const Laws* laws, const Strips* strips, const Strip* strip, vec u, vec* p
+    const ScaledLaws* laws, const Strips* strips, const Strip* strip, vec u, vec* p
 ) noexcept nogil:
     """Place a trial that missed the squeeze, and hold its level against the density."""
     cdef mask in_tail = less(strip.width, splat(0.0))
@@ -39,13 +39,14 @@ cdef inline mask exact_test(
 
 
 cdef int64_t settle(
-    const Law* law, const Strips* strips, uint64_t cipher, Misses* misses, double unit, double* out
+    const ScaledLaw* law, const Strips* strips, uint64_t cipher, Misses* misses, double unit,
+    double* out,
 ) noexcept nogil:
     """Finish the draws that missed, and count the rejections."""
     cdef uint64_t* slot = misses.slot
     cdef uint64_t* ticket = misses.ticket
     cdef uint64_t word[STRIP_BATCH + WIDEST]
-    cdef Laws laws = spread(law)
+    cdef ScaledLaws laws = spread(law)
     cdef Strip strip
     cdef uvec tickets, position, retry
     cdef vec p, squeezed
@@ -156,7 +157,8 @@ cdef inline void squeeze(
 
 
 cdef int64_t draw_strips(
-    const Law* law, const Strips* strips, uint64_t cipher, const uint64_t* tickets, double unit,
+    const ScaledLaw* law, const Strips* strips, uint64_t cipher, const uint64_t* tickets,
+    double unit,
     double* out, int n,
 ) noexcept nogil:
     """Turn n tickets into momenta above the origin, times `unit`. Return the number of trials."""
@@ -167,7 +169,7 @@ cdef int64_t draw_strips(
 
 
 cdef int64_t draw_blocks(
-    const Law* law, const Strips* strips, const Key* key, uint64_t first, Py_ssize_t blocks,
+    const ScaledLaw* law, const Strips* strips, const Key* key, uint64_t first, Py_ssize_t blocks,
     double unit, double* out,
 ) noexcept nogil:
     """The same for whole blocks of a stream, whose misses are settled together."""

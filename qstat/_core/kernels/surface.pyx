@@ -1,6 +1,6 @@
 """Surface elements: take them to the rest frame, check them, and bound the space-like ones."""
 
-from ..laws.density cimport Laws
+from ..laws.density cimport ScaledLaws
 from ..laws.domain cimport find_fault
 from ..laws.rejection.trial cimport Envelopes
 from ..particles.flux cimport Elements, threshold_of
@@ -109,7 +109,7 @@ cdef Fault check_frames(
 
 cdef inline void bound_flux(Trials* trials, int weight, Py_ssize_t i) noexcept nogil:
     """Replace a bound on D with an envelope of D W."""
-    cdef Laws laws
+    cdef ScaledLaws laws
     cdef Elements element
     laws.a = load(trials.a + i)
     laws.c = load(trials.c + i)

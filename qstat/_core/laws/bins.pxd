@@ -8,8 +8,9 @@ from ..status cimport BAD_BOUNDS, EMPTY_BOUNDS, OK
 from ..structs cimport BinLaw
 from .cold cimport Scaled
 from .density cimport (
-    Laws, decay_at, density, energy_of, headroom, kinetic_of, momentum_of, past_mode, phase_space,
-    rarity,
+    ScaledLaws, decay_at, density, energy_of, headroom, kinetic_of, momentum_of, past_mode,
+    phase_space,
+    inverse_occupation,
 )
 from .domain cimport require
 from .rejection.trial cimport Envelopes
@@ -66,7 +67,7 @@ cdef inline mask plainly_in_reach(vec T, vec excess, vec low, vec high) noexcept
     )
 
 
-cdef inline mask lift(Laws* laws, vec origin) noexcept nogil:
+cdef inline mask lift(ScaledLaws* laws, vec origin) noexcept nogil:
     """Where a bin lies far out, take a constant factor out of D, lest it underflow. Return where.
 
     Beyond 40 T every occupation number is Boltzmann's, to rounding.
@@ -78,7 +79,9 @@ cdef inline mask lift(Laws* laws, vec origin) noexcept nogil:
     return far
 
 
-cdef inline Envelopes bin_envelope(const Laws* laws, vec origin, vec span, vec peak) noexcept nogil:
+cdef inline Envelopes bin_envelope(
+    const ScaledLaws* laws, vec origin, vec span, vec peak
+) noexcept nogil:
     """The paper's three pieces, over the positions in a bin. `peak` bounds all of D.
 
     docs/internals/algorithm.md derives them.
@@ -92,10 +95,10 @@ cdef inline Envelopes bin_envelope(const Laws* laws, vec origin, vec span, vec p
     cdef vec energy = energy_of(laws.a, end)
     cdef mask level = less(zero, laws.edge)
     cdef vec states = phase_space(laws, end, energy)
-    cdef vec lowest_rarity = rarity(laws, lowest)
+    cdef vec least_inverse = inverse_occupation(laws, lowest)
     cdef vec height = minimum(
         peak,
-        states * (select(level, splat(1.0), lowest + laws.c) / lowest_rarity)
+        states * (select(level, splat(1.0), lowest + laws.c) / least_inverse)
         / select(level, splat(1.0), kinetic_of(laws.a, end, energy) + laws.c),
     )
     cdef Envelopes hat = Envelopes(zero, span, zero, height * headroom(laws.edge))
@@ -107,6 +110,6 @@ cdef inline Envelopes bin_envelope(const Laws* laws, vec origin, vec span, vec p
         flat = flat | at_most(span, x_plus + tail)
         hat.x_plus, hat.tail = select(flat, span, x_plus), select(flat, zero, tail)
     if lanes(equal(origin, zero)):
-        hat.x_minus = minimum(end * (height / states) * lowest_rarity, hat.x_plus)
+        hat.x_minus = minimum(end * (height / states) * least_inverse, hat.x_plus)
         hat.x_minus = select(equal(origin, zero), hat.x_minus, zero)
     return hat

@@ -13,18 +13,18 @@
 # The factor exp(-gap) of a dilute gas is left out, so D neither underflows nor cancels.
 
 from ..simd.vector cimport expm1, less, maximum, minimum, select, splat, sqrt, vec
-from ..structs cimport Envelope, Law
+from ..structs cimport Envelope, ScaledLaw
 
 
-cdef struct Laws:  # a Law in every lane
+cdef struct ScaledLaws:  # a ScaledLaw in every lane
     vec a
     vec c
     vec edge
     int weight
 
 
-cdef inline Laws scaled_laws(vec a, vec gap, vec q, int weight) noexcept nogil:
-    cdef Laws laws
+cdef inline ScaledLaws scaled_laws(vec a, vec gap, vec q, int weight) noexcept nogil:
+    cdef ScaledLaws laws
     cdef vec zero = splat(0.0)
     laws.a = a
     laws.c = (1.0 + q) + q * expm1(-maximum(gap, zero))
@@ -33,8 +33,8 @@ cdef inline Laws scaled_laws(vec a, vec gap, vec q, int weight) noexcept nogil:
     return laws
 
 
-cdef inline Laws spread(const Law* law) noexcept nogil:
-    cdef Laws laws
+cdef inline ScaledLaws spread(const ScaledLaw* law) noexcept nogil:
+    cdef ScaledLaws laws
     laws.a = splat(law.a)
     laws.c = splat(law.c)
     laws.edge = splat(law.edge)
@@ -54,26 +54,26 @@ cdef inline vec momentum_of(vec a, vec kinetic) noexcept nogil:
     return sqrt(kinetic * (kinetic + 2.0 * a))
 
 
-cdef inline vec phase_space(const Laws* laws, vec p, vec energy) noexcept nogil:
+cdef inline vec phase_space(const ScaledLaws* laws, vec p, vec energy) noexcept nogil:
     """The numerator of D."""
     if laws.weight:
         return p * p * energy
     return p * p
 
 
-cdef inline vec rarity(const Laws* laws, vec kinetic) noexcept nogil:
+cdef inline vec inverse_occupation(const ScaledLaws* laws, vec kinetic) noexcept nogil:
     """The denominator of D: the inverse of the occupation number."""
     return expm1(kinetic - laws.edge) + laws.c
 
 
-cdef inline vec density(const Laws* laws, vec p) noexcept nogil:
+cdef inline vec density(const ScaledLaws* laws, vec p) noexcept nogil:
     # At the condensation point D(0) is 0/0; at this p it has reached its limit.
     p = maximum(p, splat(1e-140))
     cdef vec energy = energy_of(laws.a, p)
-    return phase_space(laws, p, energy) / rarity(laws, kinetic_of(laws.a, p, energy))
+    return phase_space(laws, p, energy) / inverse_occupation(laws, kinetic_of(laws.a, p, energy))
 
 
-cdef inline vec decay_at(const Laws* laws, vec p) noexcept nogil:
+cdef inline vec decay_at(const ScaledLaws* laws, vec p) noexcept nogil:
     """-d ln D/dp: the paper's lambda, Eq. (14), corrected."""
     cdef vec energy = energy_of(laws.a, p)
     cdef vec speed = p / energy

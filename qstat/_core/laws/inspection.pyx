@@ -6,7 +6,7 @@ Momenta are in units of T.
 from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport expm1, log, unit_circle, vec
 from ..structs cimport ONE_LAW, Extras, Frames, Gases, Strips, Trials
-from .density cimport Laws, energy_of, kinetic_of, rarity, spread
+from .density cimport ScaledLaws, energy_of, kinetic_of, inverse_occupation, spread
 from .one_law cimport PreparedLaw, spread_law
 from .rejection.grid cimport default_cells
 from .rejection.trial cimport rejected_lanes
@@ -58,9 +58,9 @@ def flux_envelope(PreparedLaw law not None, double s0):
 
 def verdicts(PreparedLaw law not None, double p, double ratio):
     """For a bound of `ratio` times its due: whether the trial is rejected, and should be."""
-    cdef Laws laws = spread(&law.prepared.law)
+    cdef ScaledLaws laws = spread(&law.prepared.law)
     cdef vec energy = energy_of(laws.a, p)
-    cdef vec due = 0.3 * rarity(&laws, kinetic_of(laws.a, p, energy))
+    cdef vec due = 0.3 * inverse_occupation(&laws, kinetic_of(laws.a, p, energy))
     return bool(rejected_lanes(&laws, p, energy, 0.3, ratio * due)), ratio * due < due
 
 

@@ -1,16 +1,16 @@
 # Scalar forms of the checks and the scaling, for modules that are one lane wide.
 
-from ..structs cimport Law
-from .density cimport Laws, density, scaled_laws, spread
+from ..structs cimport ScaledLaw
+from .density cimport ScaledLaws, density, scaled_laws, spread
 
 
-cdef inline Law make_law(double a, double gap, int q, int weight) noexcept nogil:
-    cdef Laws laws = scaled_laws(a, gap, q, weight)
-    return Law(laws.a, laws.c, laws.edge, weight)
+cdef inline ScaledLaw make_law(double a, double gap, int q, int weight) noexcept nogil:
+    cdef ScaledLaws laws = scaled_laws(a, gap, q, weight)
+    return ScaledLaw(laws.a, laws.c, laws.edge, weight)
 
 
-cdef inline double density_at(const Law* law, double p) noexcept nogil:
-    cdef Laws laws = spread(law)
+cdef inline double density_at(const ScaledLaw* law, double p) noexcept nogil:
+    cdef ScaledLaws laws = spread(law)
     return density(&laws, p)
 
 

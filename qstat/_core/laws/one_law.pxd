@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from ..random.stream cimport bitgen_t
-from ..structs cimport Envelope, Key, Law, Strips, Trials
+from ..structs cimport Envelope, Key, ScaledLaw, Strips, Trials
 from .rejection.grid cimport Nodes
 
 
@@ -12,7 +12,7 @@ cdef enum:  # the extent of a law
 
 
 cdef struct Prepared:
-    Law law
+    ScaledLaw law
     Envelope envelope
     double unit  # T, in the unit of the results
     uint64_t strips_from  # draws at this position of a stream and later use the strips

@@ -10,7 +10,7 @@ from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport Aligned
 from ..structs cimport BATCH, BLOCK, ONE_LAW, STRIP_BATCH, WIDEST
 from .bins cimport lift
-from .density cimport Laws, spread
+from .density cimport ScaledLaws, spread
 from .law cimport make_law
 from .rejection.grid cimport Grid, table_envelope
 from .rejection.roots cimport find_mode, fresh_envelope
@@ -163,7 +163,7 @@ cdef class PreparedLaw:
         """Keep the draws within bounds, or at rest if both are 0. Call this once, before use."""
         cdef Prepared* prepared = &self.prepared
         cdef double origin = low / prepared.unit, mode = find_mode(&prepared.law)
-        cdef Laws laws = spread(&prepared.law)
+        cdef ScaledLaws laws = spread(&prepared.law)
         prepared.strips = <Strips*>malloc(sizeof(Strips))
         if not prepared.strips:
             raise MemoryError

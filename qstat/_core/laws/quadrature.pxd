@@ -1,4 +1,4 @@
-from ..structs cimport Law
+from ..structs cimport ScaledLaw
 
 
 cdef enum:
@@ -7,4 +7,4 @@ cdef enum:
 
 cdef void place_nodes(double origin, double low, double high, double* nodes) noexcept nogil
 cdef double panel_sum(double low, double high, const double* values) noexcept nogil
-cdef double total_integral(const Law* law) noexcept nogil
+cdef double total_integral(const ScaledLaw* law) noexcept nogil

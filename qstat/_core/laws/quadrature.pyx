@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, fmax, fmin
 from ..simd.dispatch cimport kernels_for
 from ..structs cimport WIDEST
 from .bins cimport lift
-from .density cimport Laws, energy_of, kinetic_of, momentum_of, scaled_laws
+from .density cimport ScaledLaws, energy_of, kinetic_of, momentum_of, scaled_laws
 from .law cimport dropped_exponent, make_law
 
 
@@ -25,7 +25,7 @@ cdef double[6] WEIGHTS = [
 ]
 
 
-cdef int lay_panels(const Law* law, double floor, double reach, double* edges) noexcept nogil:
+cdef int lay_panels(const ScaledLaw* law, double floor, double reach, double* edges) noexcept nogil:
     """Edges from 0 to `reach` above the Fermi edge, and their number.
 
     A panel at most doubles p, which keeps it clear of the singularities on the imaginary axis,
@@ -63,7 +63,8 @@ cdef double panel_sum(double low, double high, const double* values) noexcept no
 
 
 cdef void integrate(
-    const Law* law, double origin, const double* low, const double* high, double* out, Py_ssize_t n
+    const ScaledLaw* law, double origin, const double* low, const double* high, double* out,
+    Py_ssize_t n,
 ) noexcept nogil:
     cdef double values[PANELS_AT_ONCE * ORDER + WIDEST]
     cdef Py_ssize_t start = 0
@@ -80,7 +81,7 @@ cdef void integrate(
         start += panels
 
 
-cdef double total_integral(const Law* law) noexcept nogil:
+cdef double total_integral(const ScaledLaw* law) noexcept nogil:
     cdef double edges[MAX_EDGES]
     cdef double parts[MAX_EDGES]
     cdef int i, panels = lay_panels(law, 1e-18, 50.0, edges) - 1
@@ -95,7 +96,7 @@ def totals(const double[:] a, const double[:] gap, const double[:] q):
     """The integral of D for each of many laws with the number weight."""
     result = np.empty(a.shape[0])
     cdef double[::1] out = result
-    cdef Law law
+    cdef ScaledLaw law
     cdef Py_ssize_t i
     with nogil:
         for i in range(a.shape[0]):
@@ -107,17 +108,17 @@ def totals(const double[:] a, const double[:] gap, const double[:] q):
 cdef class Quadrature:
     """Integrals of D for one law, in units of T, over positions from 0 to `span` above `origin`."""
 
-    cdef Law law
+    cdef ScaledLaw law
     cdef readonly double origin
     cdef readonly object edges
     cdef readonly double dropped_exponent
 
     def __init__(self, double a, double gap, int q, int weight, double origin, double span):
-        cdef Laws laws = scaled_laws(a, gap, q, weight)
+        cdef ScaledLaws laws = scaled_laws(a, gap, q, weight)
         cdef double edge = laws.edge
         cdef double[::1] room = np.empty(MAX_EDGES)
         lift(&laws, origin)
-        self.law = Law(a, laws.c, laws.edge, weight)
+        self.law = ScaledLaw(a, laws.c, laws.edge, weight)
         self.origin = origin
         self.dropped_exponent = dropped_exponent(gap, q) + (self.law.edge - edge)
         edges = np.asarray(room)[:lay_panels(&self.law, 1e-130, 706.0, &room[0])]

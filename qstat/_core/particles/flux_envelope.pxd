@@ -2,7 +2,8 @@
 # docs/internals/algorithm.md derives it.
 
 from ..laws.density cimport (
-    Laws, decay_at, energy_of, headroom, momentum_of, past_mode, phase_space, rarity,
+    ScaledLaws, decay_at, energy_of, headroom, momentum_of, past_mode, phase_space,
+    inverse_occupation,
 )
 from ..laws.rejection.trial cimport Envelopes
 from ..simd.vector cimport expm1, maximum, minimum, splat, vec
@@ -13,7 +14,7 @@ cdef struct Knee:
     vec kinetic
     vec p
     vec states  # the numerator of D,
-    vec rarity  # and its denominator
+    vec inverse_occupation  # and its denominator
     vec decay
 
 
@@ -21,32 +22,34 @@ cdef inline vec kinetic_threshold(vec a, vec threshold) noexcept nogil:
     return threshold * threshold / maximum(energy_of(a, threshold) + a, splat(1e-300))
 
 
-cdef inline vec knee_energy(const Laws* laws, vec lowest) noexcept nogil:
+cdef inline vec knee_energy(const ScaledLaws* laws, vec lowest) noexcept nogil:
     """For the kinetic threshold `lowest`. All low thresholds have the same knee."""
     return maximum(lowest + 1.0, past_mode(laws.edge))
 
 
-cdef inline Knee knee_at(const Laws* laws, vec kinetic) noexcept nogil:
+cdef inline Knee knee_at(const ScaledLaws* laws, vec kinetic) noexcept nogil:
     cdef vec p = momentum_of(laws.a, kinetic)
     return Knee(
-        kinetic, p, phase_space(laws, p, laws.a + kinetic), rarity(laws, kinetic), decay_at(laws, p)
+        kinetic, p, phase_space(laws, p, laws.a + kinetic), inverse_occupation(laws, kinetic),
+        decay_at(laws, p),
     )
 
 
 cdef inline vec ceiling_of(
-    const Laws* laws, vec peak, vec threshold, vec lowest, const Knee* knee
+    const ScaledLaws* laws, vec peak, vec threshold, vec lowest, const Knee* knee
 ) noexcept nogil:
     """The envelope's height over W at the knee. `peak` is a bound on D."""
     # The largest value of (1 + d/width)^2 exp(-decay d/2) for d >= 0.
     cdef vec reach = minimum(0.25 * knee.decay * (knee.p - threshold), splat(1.0))
     cdef vec growth = (1.0 + expm1(2.0 * reach - 2.0)) / (reach * reach)
     return maximum(
-        minimum(knee.states / rarity(laws, lowest), peak), growth * knee.states / knee.rarity
+        minimum(knee.states / inverse_occupation(laws, lowest), peak),
+        growth * knee.states / knee.inverse_occupation,
     )
 
 
 cdef inline Envelopes flux_envelope(
-    const Laws* laws, const Elements* element, const Knee* knee, vec ceiling
+    const ScaledLaws* laws, const Elements* element, const Knee* knee, vec ceiling
 ) noexcept nogil:
     """Over the momentum above the threshold."""
     cdef vec width = knee.p - element.threshold

@@ -2,12 +2,12 @@
 
 from libc.stdint cimport uint64_t
 
-from ..laws.density cimport Laws
+from ..laws.density cimport ScaledLaws
 from ..laws.rejection.trial cimport Envelopes
 from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport vec
 from ..status cimport FAINT_FLUX, OK
-from ..structs cimport WIDEST, Crossing, Law
+from ..structs cimport WIDEST, Crossing, ScaledLaw
 from .flux cimport Elements, threshold_of
 from .flux_envelope cimport Knee, ceiling_of, flux_envelope, kinetic_threshold, knee_at, knee_energy
 from .frame_faults cimport flow_status, frame_status, is_faint
@@ -26,7 +26,7 @@ cdef struct Outflow:  # what the envelopes of one law share, for all elements wi
     vec ceiling
 
 
-cdef inline Outflow outflow_of(const Laws* laws, vec peak) noexcept nogil:
+cdef inline Outflow outflow_of(const ScaledLaws* laws, vec peak) noexcept nogil:
     cdef Outflow outflow
     outflow.knee = knee_at(laws, knee_energy(laws, 0.0))
     outflow.ceiling = ceiling_of(laws, peak, 0.0, 0.0, &outflow.knee)
@@ -34,7 +34,7 @@ cdef inline Outflow outflow_of(const Laws* laws, vec peak) noexcept nogil:
 
 
 cdef inline int set_passage(
-    Passage* passage, const Laws* laws, const double* u, const double* dsigma
+    Passage* passage, const ScaledLaws* laws, const double* u, const double* dsigma
 ) noexcept nogil:
     """Return the status. Either pointer may be NULL."""
     cdef Frame* frame = &passage.frame
@@ -64,7 +64,7 @@ cdef inline int set_passage(
 
 
 cdef inline double size_through(
-    const Passage* passage, const Laws* laws, vec peak, const Outflow* known, uint64_t cipher,
+    const Passage* passage, const ScaledLaws* laws, vec peak, const Outflow* known, uint64_t cipher,
     uint64_t ticket,
 ) noexcept nogil:
     """|p|/T through a space-like element. `peak` is a bound on D, and `known` may be NULL."""
@@ -79,7 +79,7 @@ cdef inline double size_through(
         ceiling = ceiling_of(laws, peak, passage.threshold, passage.lowest, &knee)
     cdef Envelopes hat = flux_envelope(laws, &element, &knee, ceiling)
     cdef Crossing crossing
-    crossing.law = Law(laws.a, laws.c, laws.edge, laws.weight)
+    crossing.law = ScaledLaw(laws.a, laws.c, laws.edge, laws.weight)
     crossing.s0, crossing.s, crossing.interval = frame.s0, frame.s, frame.interval
     crossing.threshold, crossing.width = passage.threshold, hat.x_plus
     crossing.tail, crossing.height = hat.tail, hat.height

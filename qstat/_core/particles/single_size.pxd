@@ -2,31 +2,32 @@
 
 from libc.stdint cimport uint64_t
 
-from ..laws.density cimport Laws, energy_of, phase_space
+from ..laws.density cimport ScaledLaws, energy_of, phase_space
 from ..laws.rejection.trial cimport (
-    Envelopes, Toss, Trial, propose, rejected_lanes, tail_momentum, toss_many, total_area,
+    Envelopes, Deviates, Trial, propose, rejected_lanes, tail_momentum, deviates_of_attempts,
+    total_area,
 )
 from ..simd.vector cimport LANES, first_lanes, lanes, log, lowest_bit, select, store, vec
 from .flux cimport Elements, flux_weight
 
 
 cdef inline double size_under(
-    const Envelopes* hat, const Laws* laws, const Elements* element, uint64_t cipher,
+    const Envelopes* hat, const ScaledLaws* laws, const Elements* element, uint64_t cipher,
     uint64_t ticket,
 ) noexcept nogil:
     """|p|/T, by the paper's loop with a trial in each lane. `element` is space-like, or NULL."""
     cdef vec p, energy, bound, y_inf = total_area(hat)
     cdef vec tails = y_inf / hat.tail
     cdef double sizes[LANES]
-    cdef Toss tossed
+    cdef Deviates deviates
     cdef Trial trial
     cdef unsigned int accepted
     cdef uint64_t attempt = 0
     while True:
-        tossed = toss_many(y_inf, tails, cipher, ticket, attempt)
-        trial = propose(hat, &tossed)
+        deviates = deviates_of_attempts(y_inf, tails, cipher, ticket, attempt)
+        trial = propose(hat, &deviates)
         if LANES > 1 or lanes(trial.in_tail):
-            p = tail_momentum(hat.x_plus, hat.tail, log(tossed.beyond))
+            p = tail_momentum(hat.x_plus, hat.tail, log(deviates.beyond))
             trial.p = select(trial.in_tail, p, trial.p)
         p = element.threshold + trial.p if element else trial.p
         energy = energy_of(laws.a, p)

@@ -10,14 +10,14 @@ from typing import Any
 from numpy.typing import NDArray
 
 from qstat import species
-from qstat._parameters import STATISTICS, WEIGHTS, Law, as_q
+from qstat._parameters import STATISTICS, WEIGHTS, CheckedLaw, as_q
 from qstat._support.arguments import as_choice, as_real
 from qstat._support.units import Energy, in_one_unit, named_bounds, warn_if_too_hot
 from qstat.campaign.plan import Locate, PointPlan
 from qstat.campaign.plan.toml import as_energy, required
 from qstat.sampler import METHODS, Sampler, seek
 from qstat.table import Table
-from qstat.table._defaults import Default
+from qstat.table.defaults import Default
 
 _EVERY_LAW = ("statistics", "weight", "bounds", "method", "table", "quantity", "velocity")
 KEYS = {
@@ -91,8 +91,8 @@ def _arguments(parameters: dict[str, Any]) -> dict[str, Any]:
     return arguments
 
 
-def law_of(point: PointPlan) -> Law:
-    return Law.from_arguments(**_arguments(point.parameters))
+def law_of(point: PointPlan) -> CheckedLaw:
+    return CheckedLaw.from_arguments(**_arguments(point.parameters))
 
 
 def draw_function(point: PointPlan, locate: Locate, start: int) -> Callable[[int], NDArray[Any]]:

@@ -202,7 +202,7 @@ def claim_folder(folder: str, plan: Plan) -> Manifest:
     return manifest
 
 
-def furnish_folder(folder: str, points: list[PointPlan], originals: dict[str, str]) -> None:
+def add_points_and_inputs(folder: str, points: list[PointPlan], originals: dict[str, str]) -> None:
     """Make the folders of some points, and copy their input files."""
     for point in points:
         os.makedirs(os.path.join(folder, point.folder), exist_ok=True)

@@ -12,7 +12,7 @@ from scipy.special import chdtrc
 from qstat.campaign.jobs.laws import law_of
 from qstat.campaign.plan import PointPlan
 from qstat.distribution import Distribution
-from qstat.distribution._fit import Histogram
+from qstat.distribution.fit import Histogram
 
 _ROUNDING = 2e-15
 

@@ -11,7 +11,7 @@ from qstat import Sampler
 from qstat._support.extras import import_extra
 from qstat._support.files import atomic_path, require_folder
 from qstat.cli.display.tally import PT_EDGES, Spectrum
-from qstat.distribution._fit import Histogram
+from qstat.distribution.fit import Histogram
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
 _FEWEST_FOR_FLOW = 100  # hadrons in a bin

@@ -14,7 +14,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads, slices
 from qstat.events.emission.cell_loops import partition
 from qstat.events.fireball import Fireball
-from qstat.events.numerics.steady import exp
+from qstat.events.numerics.reproducible import exp
 
 _MAX_GROUPS = 256  # so that a byte names each
 _MANY = 40_000  # cells, which are worth a thread

@@ -32,7 +32,7 @@ from qstat.events.means.integrals import densities, elements_of
 from qstat.events.sources.cells import PIECE, Cells, Geometry
 from qstat.events.sources.flow import Flow, flow_of, in_patches, y_max_of
 from qstat.species import Species
-from qstat.table._defaults import default_grid
+from qstat.table.defaults import default_grid
 
 if TYPE_CHECKING:
     from qstat.events.effects.base import Effect

@@ -26,7 +26,7 @@ from qstat.events.numerics.chebyshev import (
     coefficients_along,
     transform,
 )
-from qstat.events.numerics.steady import exp, expm1, log, product
+from qstat.events.numerics.reproducible import exp, expm1, log, product
 from qstat.events.sources.cells import HBAR_C, Cells, rest_frame_element
 from qstat.events.sources.flow import flow_of, mean_gamma
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qstat._support.arrays import Floats
 from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform
-from qstat.events.numerics.steady import exp, log, product
+from qstat.events.numerics.reproducible import exp, log, product
 
 
 def condensed(masses: Floats, weights: Floats, order: int, scale: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ import numpy as np
 from qstat._support.arrays import Floats, Ints
 from qstat._support.threads import map_in_threads, slices
 from qstat.events.numerics.loops import LIMITS, ExpSeries, sheared_box
-from qstat.events.numerics.steady import exp
+from qstat.events.numerics.reproducible import exp
 
 _AXES, _MOST_ORDERS = LIMITS
 _TOLERANCE = 2e-5  # on the error along each axis, and on the terms that are left out

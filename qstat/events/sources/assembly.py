@@ -13,7 +13,7 @@ import numpy as np
 from qstat._core.hadrons import formulas
 from qstat._support.arguments import as_real
 from qstat._support.arrays import Floats, Indices
-from qstat.events.numerics.steady import cosh_sinh
+from qstat.events.numerics.reproducible import cosh_sinh
 from qstat.events.sources.bad_cells import Sieve
 from qstat.events.sources.cells import (
     LARGEST_RAPIDITY,

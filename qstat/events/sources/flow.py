@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from qstat._core.hadrons.blast import PatchFlow
 from qstat._core.hadrons.records import PATCH
 from qstat._support.arrays import Floats
-from qstat.events.numerics.steady import cosh_sinh, exp, log
+from qstat.events.numerics.reproducible import cosh_sinh, exp, log
 from qstat.events.sources.cells import Cells, Geometry
 
 _RINGS, _SECTORS = 32, 16

@@ -9,7 +9,7 @@ from ...simd.vector cimport (
 from ...structs cimport (
     BOSE_COLUMNS, COLUMNS, DILUTE_COLUMNS, EDGE_STEPS, LAST_EDGE, PIVOT, ROWS, Envelope,
 )
-from ..density cimport Laws, headroom, momentum_of, phase_space
+from ..density cimport ScaledLaws, headroom, momentum_of, phase_space
 from .trial cimport Envelopes
 
 
@@ -18,7 +18,7 @@ cdef inline vec step_below(vec x, int steps) noexcept nogil:
     return minimum(nearest(x - 0.5), splat(steps - 1))
 
 
-cdef inline vec column_of(const Laws* laws, vec q) noexcept nogil:
+cdef inline vec column_of(const ScaledLaws* laws, vec q) noexcept nogil:
     cdef vec zero = splat(0.0)
     cdef mask bose = less(q, zero), degenerate = less(zero, laws.edge)
     cdef vec fermi = step_below(DILUTE_COLUMNS * (laws.c - 1.0), DILUTE_COLUMNS + 1)
@@ -34,13 +34,15 @@ cdef inline vec column_of(const Laws* laws, vec q) noexcept nogil:
     return column
 
 
-cdef inline uvec cell_address(const Envelope* cells, const Laws* laws, vec column) noexcept nogil:
+cdef inline uvec cell_address(
+    const Envelope* cells, const ScaledLaws* laws, vec column
+) noexcept nogil:
     """Of the cell whose node dominates the law."""
     cdef vec row = step_below(ROWS * laws.a / (laws.a + <double>PIVOT), ROWS)
     return pair_address(&cells.x_minus, to_index(2.0 * (COLUMNS * row + column)))
 
 
-cdef inline Envelopes cell_envelopes(const uint64_t* at, const Laws* laws) noexcept nogil:
+cdef inline Envelopes cell_envelopes(const uint64_t* at, const ScaledLaws* laws) noexcept nogil:
     """From the cells at those addresses."""
     cdef Envelopes hat
     load_pairs(at, 0, &hat.x_minus, &hat.x_plus)
@@ -56,7 +58,7 @@ cdef inline Envelopes cell_envelopes(const uint64_t* at, const Laws* laws) noexc
     return hat
 
 
-cdef inline void bound_degenerate(const Laws* laws, Envelopes* hat) noexcept nogil:
+cdef inline void bound_degenerate(const ScaledLaws* laws, Envelopes* hat) noexcept nogil:
     """Past the last column, take the filled Fermi sphere and the Boltzmann tail above it."""
     cdef mask outside = less(splat(LAST_EDGE), laws.edge)
     cdef vec p = momentum_of(laws.a, laws.edge)

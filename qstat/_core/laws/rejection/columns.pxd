@@ -5,7 +5,7 @@
 from libc.stdint cimport int16_t
 
 from ...simd.vector cimport minimum, vec
-from ..density cimport Laws, scaled_laws
+from ..density cimport ScaledLaws, scaled_laws
 from .cells cimport column_of
 
 
@@ -20,7 +20,7 @@ cdef struct Columns:
 
 
 cdef inline int column_at(double gap, int q) noexcept nogil:
-    cdef Laws laws = scaled_laws(1.0, gap, q, 0)
+    cdef ScaledLaws laws = scaled_laws(1.0, gap, q, 0)
     return <int>column_of(&laws, q)
 
 
@@ -35,7 +35,7 @@ cdef inline void list_columns(Columns* columns) noexcept nogil:
 
 
 cdef inline vec listed_column(
-    const Columns* columns, const Laws* laws, double gap, int q
+    const Columns* columns, const ScaledLaws* laws, double gap, int q
 ) noexcept nogil:
     """column_of, for laws with this gap."""
     cdef int column = UNSETTLED

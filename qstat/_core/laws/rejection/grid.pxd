@@ -1,4 +1,4 @@
-from ...structs cimport Envelope, Law
+from ...structs cimport Envelope, ScaledLaw
 
 
 cdef struct Node:
@@ -29,7 +29,7 @@ cdef class Grid:
 
 
 cdef bint table_envelope(
-    const Nodes* grid, const Law* law, double gap, Envelope* out
+    const Nodes* grid, const ScaledLaw* law, double gap, Envelope* out
 ) noexcept nogil
 cdef const Nodes* default_nodes(int q, int weight) noexcept nogil
 cdef const Envelope* default_cells(int weight) noexcept nogil

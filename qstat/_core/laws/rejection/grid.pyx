@@ -22,7 +22,7 @@ cdef const Nodes* defaults[2][3]
 cdef list keep_alive = []
 
 
-cdef inline double lowest_rarity(const Law* law) noexcept nogil:
+cdef inline double least_inverse(const ScaledLaw* law) noexcept nogil:
     return law.c + expm1(-law.edge) if law.edge > 0.0 else law.c
 
 
@@ -42,7 +42,7 @@ cdef class Grid:
         cdef Py_ssize_t row, column, rows = gap.shape[0], columns = gap.shape[1]
         cdef double[::1] memory = np.empty(rows * columns * sizeof(Node) // sizeof(double))
         cdef Node* node = <Node*>&memory[0]
-        cdef Law law
+        cdef ScaledLaw law
         self.storage = (A, memory)
         self.q = q
         self.weight = weight
@@ -59,7 +59,7 @@ cdef class Grid:
                 law = make_law(A[row], gap[row, column], q, weight)
                 node.gap = gap[row, column]
                 node.edge = law.edge
-                node.lowest = lowest_rarity(&law)
+                node.lowest = least_inverse(&law)
                 # The height is not taken from S_m, which underflows in a dilute gas.
                 node.envelope = Envelope(
                     law.a * x_minus[row, column], law.a * x_plus[row, column],
@@ -82,7 +82,7 @@ cdef inline Py_ssize_t last_at_most(
 
 
 cdef inline Envelope borrowed(
-    const Node* node, double node_mass, const Law* law, double lowest
+    const Node* node, double node_mass, const ScaledLaw* law, double lowest
 ) noexcept nogil:
     cdef Envelope envelope = node.envelope
     if node_mass < law.a:
@@ -95,7 +95,7 @@ cdef inline Envelope borrowed(
     return envelope
 
 
-cdef inline double squared_integral(const Law* law) noexcept nogil:
+cdef inline double squared_integral(const ScaledLaw* law) noexcept nogil:
     """The square of the integral of D, estimated to within a factor of ten."""
     cdef double kinetic = law.edge + 1.2
     cdef double shifted = kinetic + 0.6 + 0.2 * law.weight
@@ -114,7 +114,7 @@ cdef inline bint covers(const Nodes* grid, double a, double gap) noexcept nogil:
 
 
 cdef bint table_envelope(
-    const Nodes* grid, const Law* law, double gap, Envelope* out
+    const Nodes* grid, const ScaledLaw* law, double gap, Envelope* out
 ) noexcept nogil:
     """Borrow the tightest envelope of the four nodes around a law.
 
@@ -125,7 +125,7 @@ cdef bint table_envelope(
         return False
     cdef Py_ssize_t lighter = last_at_most(grid.masses, 1, grid.rows, law.a)
     cdef Py_ssize_t heavier = lighter + (grid.masses[lighter] < law.a and lighter + 1 < grid.rows)
-    cdef double lowest = lowest_rarity(law), expected = squared_integral(law)
+    cdef double lowest = least_inverse(law), expected = squared_integral(law)
     cdef double area, best = INFINITY
     cdef const Node* nodes
     cdef Envelope envelope

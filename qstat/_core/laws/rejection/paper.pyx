@@ -3,7 +3,7 @@
 from libc.math cimport exp
 
 from ...simd.vector cimport log
-from ...structs cimport Law
+from ...structs cimport ScaledLaw
 from ..domain cimport gas_status
 from ..law cimport dropped_exponent, make_law
 from ..quadrature cimport total_integral
@@ -16,7 +16,7 @@ FIELDS = (
 
 
 cdef void solve_row(double A, double gap, int q, int weight, double* row) noexcept nogil:
-    cdef Law law = make_law(A, gap, q, weight)
+    cdef ScaledLaw law = make_law(A, gap, q, weight)
     cdef Solution found = solve(&law)
     cdef double log_S_m = log(found.S_m) - (2 + weight) * log(A) - dropped_exponent(gap, q)
     cdef double flat = found.x_plus - 0.5 * found.x_minus

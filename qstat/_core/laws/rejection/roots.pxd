@@ -1,4 +1,4 @@
-from ...structs cimport Envelope, Law
+from ...structs cimport Envelope, ScaledLaw
 
 
 cdef struct Solution:
@@ -11,6 +11,6 @@ cdef struct Solution:
     double x_plus
 
 
-cdef double find_mode(const Law* law) noexcept nogil
-cdef Solution solve(const Law* law) noexcept nogil
-cdef Envelope fresh_envelope(const Law* law) noexcept nogil
+cdef double find_mode(const ScaledLaw* law) noexcept nogil
+cdef Solution solve(const ScaledLaw* law) noexcept nogil
+cdef Envelope fresh_envelope(const ScaledLaw* law) noexcept nogil

@@ -7,12 +7,12 @@ root; docs/internals/algorithm.md has the proofs.
 from libc.math cimport INFINITY, fabs, sqrt
 
 from ...simd.vector cimport expm1, log, maximum, minimum
-from ..density cimport Laws, decay_at, headroom, momentum_of, past_mode, spread
+from ..density cimport ScaledLaws, decay_at, headroom, momentum_of, past_mode, spread
 from ..law cimport density_at
 
 
 # An equation in the kinetic energy k, with one parameter.
-ctypedef double (*Equation)(const Law*, double, double) noexcept nogil
+ctypedef double (*Equation)(const ScaledLaw*, double, double) noexcept nogil
 
 # Below this c the gas differs from one at the condensation point by less than rounding.
 cdef double CONDENSED_C = 1e-100
@@ -22,7 +22,7 @@ cdef double CUSP_MASS = 0.5278859644208612
 
 
 cdef double find_root(
-    Equation f, const Law* law, double parameter, double low, double high
+    Equation f, const ScaledLaw* law, double parameter, double low, double high
 ) noexcept nogil:
     """The root of f between 0 < low < high, by Chandrupatla's method."""
     cdef double a = low, b = high, fa = f(law, parameter, a), fb = f(law, parameter, b)
@@ -56,7 +56,7 @@ cdef double find_root(
     return a if fabs(fa) < fabs(fb) else b
 
 
-cdef double slope_excess(const Law* law, double level, double k) noexcept nogil:
+cdef double slope_excess(const ScaledLaw* law, double level, double k) noexcept nogil:
     """d ln D/d ln p - level. Level 0 gives Eq. (7), for x_m, and level 1 Eq. (9), for x_l."""
     cdef double energy = law.a + k
     cdef double pv = k * (energy + law.a) / energy
@@ -76,43 +76,43 @@ cdef double slope_excess(const Law* law, double level, double k) noexcept nogil:
     ) / (grown + law.c)
 
 
-cdef double log_drop(const Law* law, double S_m, double k) noexcept nogil:
+cdef double log_drop(const ScaledLaw* law, double S_m, double k) noexcept nogil:
     """Eq. (13), for x_u."""
     return log(density_at(law, momentum_of(law.a, k)) / S_m) + 1.0
 
 
-cdef double turning_mass(const Law* law, double a, double k) noexcept nogil:
+cdef double turning_mass(const ScaledLaw* law, double a, double k) noexcept nogil:
     """Zero at the two energies that separate the three roots of Eq. (9)."""
     cdef double e = 1.0 + k / a
     return e * (2.0 * e * e - 3.0) / ((2.0 * e * e - 1.0) * (e * e - 1.0)) - a
 
 
-cdef double below_roots(const Law* law) noexcept nogil:
+cdef double below_roots(const ScaledLaw* law) noexcept nogil:
     """A kinetic energy up to which d ln D/d ln p exceeds 1."""
     if law.edge > 3.0:
         return law.edge - log(2.0 * law.edge + 2.0)
     return 0.25 * law.c
 
 
-cdef double mode_energy(const Law* law) noexcept nogil:
+cdef double mode_energy(const ScaledLaw* law) noexcept nogil:
     cdef double rising = (1.0 + sqrt(1.0 + law.a * law.a / 3.0) if law.weight else 1.0) - law.a
     if law.c < CONDENSED_C and (law.a >= 1.0 + 2.0 * law.weight or rising <= 0.0):
         return 1e-60 if law.c else 0.0  # with c > 0, D rises from 0 to a plateau that holds this k
     return find_root(slope_excess, law, 0.0, maximum(rising, below_roots(law)), past_mode(law.edge))
 
 
-cdef double find_mode(const Law* law) noexcept nogil:
+cdef double find_mode(const ScaledLaw* law) noexcept nogil:
     return momentum_of(law.a, mode_energy(law))
 
 
-cdef double touch(const Law* law, double low, double high, double* slope) noexcept nogil:
+cdef double touch(const ScaledLaw* law, double low, double high, double* slope) noexcept nogil:
     """The root x_l between two kinetic energies, and the slope K of Eq. (10) there."""
     cdef double x_l = momentum_of(law.a, find_root(slope_excess, law, 1.0, low, high))
     slope[0] = density_at(law, x_l) / x_l
     return x_l
 
 
-cdef double steepest_touch(const Law* law, double mode, double* slope) noexcept nogil:
+cdef double steepest_touch(const ScaledLaw* law, double mode, double* slope) noexcept nogil:
     """The x_l at which D/p is largest: only there does the line bound the density."""
     cdef double a = law.a, dip, crest, x_l, other_x_l, other_slope
     if law.c < CONDENSED_C and (a > 0.0 or not law.weight):
@@ -135,9 +135,9 @@ cdef double steepest_touch(const Law* law, double mode, double* slope) noexcept 
     return x_l
 
 
-cdef Solution solve(const Law* law) noexcept nogil:
+cdef Solution solve(const ScaledLaw* law) noexcept nogil:
     cdef Solution found
-    cdef Laws laws = spread(law)
+    cdef ScaledLaws laws = spread(law)
     cdef double slope, mode = mode_energy(law)
     found.x_m = momentum_of(law.a, mode)
     found.S_m = density_at(law, found.x_m)
@@ -151,6 +151,6 @@ cdef Solution solve(const Law* law) noexcept nogil:
     return found
 
 
-cdef Envelope fresh_envelope(const Law* law) noexcept nogil:
+cdef Envelope fresh_envelope(const ScaledLaw* law) noexcept nogil:
     cdef Solution found = solve(law)
     return Envelope(found.x_minus, found.x_plus, 1.0 / found.decay, found.S_m * headroom(law.edge))

@@ -1,7 +1,7 @@
-from ...structs cimport Law, Strips
+from ...structs cimport ScaledLaw, Strips
 
 
-cdef void build_strips(const Law* law, Strips* strips) noexcept nogil
+cdef void build_strips(const ScaledLaw* law, Strips* strips) noexcept nogil
 cdef void build_bin_strips(
-    const Law* law, double mode, double origin, double span, Strips* strips
+    const ScaledLaw* law, double mode, double origin, double span, Strips* strips
 ) noexcept nogil

@@ -10,7 +10,7 @@ from libc.stdint cimport uint64_t
 from ...simd.vector cimport bits, from_bits, maximum, minimum
 from ...structs cimport MAX_STRIPS
 from ..bins cimport kinetic_at
-from ..density cimport Laws, decay_at, headroom, momentum_of, spread
+from ..density cimport ScaledLaws, decay_at, headroom, momentum_of, spread
 from ..law cimport density_at
 from .roots cimport Solution, solve
 
@@ -38,7 +38,9 @@ cdef struct Front:  # the outer end of the strips on one side
     bint done
 
 
-cdef inline void advance(const Law* law, Strips* strips, Front* front, int side) noexcept nogil:
+cdef inline void advance(
+    const ScaledLaw* law, Strips* strips, Front* front, int side
+) noexcept nogil:
     """Add a strip. Its width is rounded down and its stretch up, so both bounds only loosen."""
     cdef double margin = headroom(law.edge)
     cdef double width = cut_down(strips.area / (front.density * margin))
@@ -52,16 +54,16 @@ cdef inline void advance(const Law* law, Strips* strips, Front* front, int side)
     append(strips, start, width, strips.area * margin / (width * front.density))
 
 
-cdef inline void try_tail(const Law* law, Strips* strips, Front* front) noexcept nogil:
+cdef inline void try_tail(const ScaledLaw* law, Strips* strips, Front* front) noexcept nogil:
     """Close the right side if a tangent exponential fits into one strip's area."""
-    cdef Laws laws = spread(law)
+    cdef ScaledLaws laws = spread(law)
     cdef double tail = cut_up(headroom(law.edge) / decay_at(&laws, strips.origin + front.p))
     if tail > 0.0 and tail * front.density * headroom(law.edge) <= strips.area:
         append(strips, front.p, -tail, INFINITY)
         front.done = True
 
 
-cdef bint lay(const Law* law, Strips* strips, double peak, double height) noexcept nogil:
+cdef bint lay(const ScaledLaw* law, Strips* strips, double peak, double height) noexcept nogil:
     """Lay strips of the area that is set, outwards from the peak. Return whether they fit."""
     cdef Front left = Front(peak, height, peak == 0.0)
     cdef Front right = Front(peak, height, peak == strips.span)
@@ -79,7 +81,7 @@ cdef bint lay(const Law* law, Strips* strips, double peak, double height) noexce
     return True
 
 
-cdef void build_strips(const Law* law, Strips* strips) noexcept nogil:
+cdef void build_strips(const ScaledLaw* law, Strips* strips) noexcept nogil:
     cdef Solution found = solve(law)
     strips.origin, strips.span = 0.0, INFINITY
     # The paper's envelope bounds the integral. What the hats add to it is about ten strips.
@@ -90,7 +92,7 @@ cdef void build_strips(const Law* law, Strips* strips) noexcept nogil:
 
 
 cdef void build_bin_strips(
-    const Law* law, double mode, double origin, double span, Strips* strips
+    const ScaledLaw* law, double mode, double origin, double span, Strips* strips
 ) noexcept nogil:
     """Strips over a bin. A coarse first set measures its integral."""
     cdef double peak = minimum(maximum(mode - origin, 0.0), span)

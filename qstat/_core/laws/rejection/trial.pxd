@@ -7,7 +7,7 @@ from ...simd.vector cimport (
     LANES, absolute, at_most, count_from, equal, first_lanes, lanes, less, mask, maximum, minimum,
     open_unit, rough_exp, rough_mad, select, splat, swap_bytes, unit_of, uselect, usplat, uvec, vec,
 )
-from ..density cimport Laws, kinetic_of, rarity
+from ..density cimport ScaledLaws, kinetic_of, inverse_occupation
 
 
 cdef struct Envelopes:  # an Envelope in every lane
@@ -17,13 +17,13 @@ cdef struct Envelopes:  # an Envelope in every lane
     vec height
 
 
-cdef struct Toss:
+cdef struct Deviates:
     vec y  # the paper's: the area under the envelope, in units of S_m
     vec beyond  # the area beyond y over that of the tail
     vec v  # the deviate for step 11
 
 
-cdef struct Trial:  # accepted if level * rarity <= scale * the rest of the density
+cdef struct Trial:  # accepted if level * inverse_occupation <= scale * the rest of the density
     vec p
     vec level
     vec scale
@@ -35,14 +35,14 @@ cdef inline vec total_area(const Envelopes* hat) noexcept nogil:
     return (hat.x_plus - 0.5 * hat.x_minus) + hat.tail
 
 
-cdef inline Toss toss_of(vec y_inf, vec tails, uvec first, uvec second) noexcept nogil:
+cdef inline Deviates deviates_of(vec y_inf, vec tails, uvec first, uvec second) noexcept nogil:
     """Step 9, from two words. `tails` is y_inf over the area of the tail."""
     cdef vec u = open_unit(first)
     # Counted from the far end the tail does not cancel: this is exp(-lambda (x - x_plus)).
-    return Toss(u * y_inf, (1.0 - u) * tails, open_unit(second))
+    return Deviates(u * y_inf, (1.0 - u) * tails, open_unit(second))
 
 
-cdef inline Toss toss(
+cdef inline Deviates draw_deviates(
     vec y_inf, vec tails, uint64_t cipher, uvec ticket, uint64_t attempt
 ) noexcept nogil:
     """For a draw in each lane."""
@@ -52,39 +52,39 @@ cdef inline Toss toss(
     cdef uvec second = swap_bytes(ticket)
     if attempt:
         expand(cipher, ticket, FOR_ENVELOPE, attempt, &first, &second)
-    return toss_of(y_inf, tails, first, second)
+    return deviates_of(y_inf, tails, first, second)
 
 
-cdef inline Toss toss_many(
+cdef inline Deviates deviates_of_attempts(
     vec y_inf, vec tails, uint64_t cipher, uint64_t ticket, uint64_t attempt
 ) noexcept nogil:
     """For one draw, whose attempts from this one on each have a lane."""
     cdef uvec first, second, own = usplat(ticket)
     if LANES == 1:
-        return toss(y_inf, tails, cipher, own, attempt)
+        return draw_deviates(y_inf, tails, cipher, own, attempt)
     expand_many(cipher, ticket, FOR_ENVELOPE, attempt, &first, &second)
     cdef mask opening = equal(unit_of(count_from(attempt)), unit_of(usplat(0)))
-    return toss_of(
+    return deviates_of(
         y_inf, tails, uselect(opening, own, first), uselect(opening, swap_bytes(own), second)
     )
 
 
-cdef inline Trial propose(const Envelopes* hat, const Toss* tossed) noexcept nogil:
+cdef inline Trial propose(const Envelopes* hat, const Deviates* deviates) noexcept nogil:
     """Step 10: turn the deviates into a uniform point under the envelope, as Eq. (19) does.
 
     A trial in the tail still needs its momentum from tail_momentum.
     """
-    cdef vec y = tossed.y, v = tossed.v
+    cdef vec y = deviates.y, v = deviates.v
     # A square folded along its diagonal is the linear piece, and needs no square root. The level
     # is then x_minus times too large, so the other side of the test is too.
     cdef mask rising = less(y + y, hat.x_minus)
     cdef vec across = v * hat.x_minus
     cdef Trial trial
-    v = select(rising, minimum(y + y, across), v * minimum(tossed.beyond, splat(1.0)))
+    v = select(rising, minimum(y + y, across), v * minimum(deviates.beyond, splat(1.0)))
     trial.p = select(rising, maximum(y + y, across), y + 0.5 * hat.x_minus)
     trial.level = v * hat.height
     trial.scale = select(rising, hat.x_minus, splat(1.0))
-    trial.in_tail = less(tossed.beyond, splat(1.0)) & at_most(hat.x_minus, y + y)
+    trial.in_tail = less(deviates.beyond, splat(1.0)) & at_most(hat.x_minus, y + y)
     return trial
 
 
@@ -93,9 +93,9 @@ cdef inline vec tail_momentum(vec x_plus, vec tail, vec log_beyond) noexcept nog
 
 
 cdef inline unsigned int rejected_lanes(
-    const Laws* laws, vec p, vec energy, vec level, vec bound
+    const ScaledLaws* laws, vec p, vec energy, vec level, vec bound
 ) noexcept nogil:
-    """Eq. (20): the lanes in which level * rarity > bound.
+    """Eq. (20): the lanes in which level * inverse_occupation > bound.
 
     A rough exponential settles all but one test in a thousand, with the answer of the exact one.
     Below E = 1e11 its argument is good to 5e-5, and so its value to 1.3e-4.
@@ -105,4 +105,4 @@ cdef inline unsigned int rejected_lanes(
     cdef vec doubt = level * rough_mad(grown, splat(2e-4), splat(1e-14))
     if lanes(less(doubt, absolute(excess)) & less(energy, splat(1e11))) == first_lanes(LANES):
         return lanes(less(splat(0.0), excess))
-    return lanes(less(bound, level * rarity(laws, kinetic_of(laws.a, p, energy))))
+    return lanes(less(bound, level * inverse_occupation(laws, kinetic_of(laws.a, p, energy))))

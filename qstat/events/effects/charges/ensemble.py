@@ -13,7 +13,7 @@ from qstat.events.effects.charges.option import CHARGES, MEAN, Conserved
 from qstat.events.effects.charges.totals import pools_of
 from qstat.events.emission.setup import MAX_CANDIDATES
 from qstat.events.gas.codes import charge_rows
-from qstat.events.numerics.steady import exp
+from qstat.events.numerics.reproducible import exp
 from qstat.species import Species
 
 _RAREST = 25.0  # -ln of the least chance that totals may have: some 7 standard deviations

@@ -20,7 +20,7 @@ from qstat.events.gas.particle_table import ParticleTable, is_hadron
 from qstat.events.means.ideal_gas import thermal_integrals
 from qstat.events.means.mass_nodes import condensed
 from qstat.events.means.numbers import poles_of
-from qstat.events.numerics.steady import exp, log, product
+from qstat.events.numerics.reproducible import exp, log, product
 
 #: Frozen although events let them decay or mix: eta, eta', Sigma0 and K0, and their antiparticles.
 _LONG_LIVED = (221, 331, 3212, -3212, K0, -K0)

@@ -17,7 +17,7 @@ from qstat.events.effects.viscosity.grad import grad_coefficients
 from qstat.events.effects.viscosity.medium import DEEPEST, Medium
 from qstat.events.effects.viscosity.stress import lay_corrections, shear_factors
 from qstat.events.numerics.chebyshev import interpolated
-from qstat.events.numerics.steady import log
+from qstat.events.numerics.reproducible import log
 from qstat.events.sources.cells import BULK_ROW, PIECE, Cells, require
 
 _LEAST_PRESSURE = 0.01  # P + Pi, over P

@@ -11,7 +11,7 @@ import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat.events.effects.viscosity.medium import Medium
-from qstat.events.numerics.steady import log
+from qstat.events.numerics.reproducible import log
 
 _DEPENDENT = 1e-10  # a charge's share of its own norm that the earlier charges leave over
 

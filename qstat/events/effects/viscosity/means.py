@@ -14,7 +14,7 @@ from qstat.events.fireball import Fireball
 from qstat.events.means.integrals import Elements
 from qstat.events.means.numbers import ByLaw, Law, ideal_numbers
 from qstat.events.numerics.chebyshev import chebyshev_nodes, coefficients_along, polynomials
-from qstat.events.numerics.steady import exp, log
+from qstat.events.numerics.reproducible import exp, log
 from qstat.events.sources.cells import Cells
 
 _NODES = 8  # in the logarithm of the mass

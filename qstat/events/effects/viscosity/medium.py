@@ -19,7 +19,7 @@ from qstat._support.threads import map_in_threads, slices
 from qstat.events.effects.viscosity.quadratures import occupations
 from qstat.events.effects.widths.masses import range_of
 from qstat.events.gas.particle_table import ParticleTable
-from qstat.events.numerics.steady import exp, log
+from qstat.events.numerics.reproducible import exp, log
 from qstat.events.sources.cells import HBAR_C
 
 DEEPEST = 500.0  # (mu - m)/T of a fermion

@@ -14,7 +14,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat.events.effects.widths.stage import bound_bins
 from qstat.events.gas import HadronGas, table_of
 from qstat.events.gas.particle_table import ParticleTable
-from qstat.events.numerics.steady import arctan
+from qstat.events.numerics.reproducible import arctan
 
 _LIGHTEST = 1e-6  # GeV; a state that decays into photons alone could reach 0
 _COLD = 0.01  # GeV; below this T, two nodes for each level are too few

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qstat._core.laws.quadrature import Quadrature
-from qstat._parameters import Law
+from qstat._parameters import CheckedLaw
 from qstat._support.arrays import Floats
 
 _FAR = 660.0  # T above the edge, from where on the panels miss part of the tail
@@ -19,7 +19,7 @@ _TINY = 1e-270  # an integral below it may have lost digits to underflow
 class Curve:
     """Momenta p are in the sampler's unit, and positions x = (p - low)/unit in the kernels'."""
 
-    def __init__(self, law: Law) -> None:
+    def __init__(self, law: CheckedLaw) -> None:
         self._law, self.unit = law, law.unit
         self.low, self.high = law.support
         self.origin, self._span = self.low / self.unit, (self.high - self.low) / self.unit
@@ -113,10 +113,10 @@ class Curve:
         energy = np.hypot(p, a)
         kinetic = p * (p / (energy + a))
         if edge > 0:  # c is 2 at a Fermi edge, and 1 in a bin far out
-            log_rarity = np.logaddexp((kinetic - edge) * self._sharpness, np.log(c - 1))
+            log_inverse = np.logaddexp((kinetic - edge) * self._sharpness, np.log(c - 1))
         else:
-            log_rarity = np.logaddexp(kinetic + np.log(-np.expm1(-kinetic)), np.log(c))
-        result = 2 * np.log(p) - log_rarity + (np.log(energy) if self._law.weight else 0.0)
+            log_inverse = np.logaddexp(kinetic + np.log(-np.expm1(-kinetic)), np.log(c))
+        result = 2 * np.log(p) - log_inverse + (np.log(energy) if self._law.weight else 0.0)
         return np.where((p == 0) | (p == np.inf), -np.inf, result)
 
     def _log_near(self, x: Floats) -> Floats:

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat.distribution._curve import Curve
-from qstat.distribution._polynomials import OCTAVES, PARTS, TERMS, evaluate
+from qstat.distribution.curve import Curve
+from qstat.distribution.polynomials import OCTAVES, PARTS, TERMS, evaluate
 
 WORTH_A_TABLE = 1 << 12  # quantiles, which cost about as much as it does
 _DEEPEST = 3  # tables; beyond them 1 - q is not a double, and few ask

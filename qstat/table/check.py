@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from qstat._core.laws.rejection.paper import FIELDS, solve_rows
-from qstat._parameters import STATISTICS, WEIGHTS, Law, as_q, as_weight
+from qstat._parameters import STATISTICS, WEIGHTS, CheckedLaw, as_q, as_weight
 from qstat._support.arrays import Floats
 from qstat._support.files import PathLike
-from qstat.table._file import Contents, TableError
+from qstat.table.file import Contents, TableError
 
 #: The largest relative deviation from a fresh solve that a stored number may have.
 TOLERANCE = 1e-11
@@ -104,14 +104,16 @@ def _checked_grid(contents: Contents) -> Contents:
     # The domain's limits are monotonic along both axes, so two corners decide.
     for A in (contents.A[0], contents.A[-1]):
         M = contents.axis[-1] if contents.axis_name == "M" else 0.0
-        law = Law.from_ratios(A, M, contents.statistics, contents.weight)
+        law = CheckedLaw.from_ratios(A, M, contents.statistics, contents.weight)
         _require_tabulable(law)
     if contents.axis_name == "gap":
-        _require_tabulable(Law.from_physical(0.0, 1.0, -contents.axis[0], law.q, contents.weight))
+        _require_tabulable(
+            CheckedLaw.from_physical(0.0, 1.0, -contents.axis[0], law.q, contents.weight)
+        )
     return contents._replace(statistics=STATISTICS[law.q], weight=WEIGHTS[law.weight])
 
 
-def _require_tabulable(law: Law) -> None:
+def _require_tabulable(law: CheckedLaw) -> None:
     if not law.in_first_domain:
         raise ValueError(
             f"the node with {law} is out of range: a table needs A from 1e-12 to 1e12, "

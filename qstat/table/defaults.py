@@ -14,9 +14,10 @@ from qstat._core.laws.rejection.grid import Grid, default_axes, install_default
 from qstat._parameters import STATISTICS, WEIGHTS
 from qstat._support.files import PathLike, atomic_path
 from qstat._support.shipped import FOLDER
-from qstat.table import Table, _file
-from qstat.table._check import blaming, check_nodes, solved
-from qstat.table._file import Contents, TableError
+from qstat.table import Table
+from qstat.table import file as table_file
+from qstat.table.check import blaming, check_nodes, solved
+from qstat.table.file import Contents, TableError
 
 CHECKSUMS = "SHA256SUMS"
 _SPOT_CHECKS = 12
@@ -42,11 +43,11 @@ def default_grid(q: int, weight: int) -> Grid:
     name = file_name(q, weight)
     path = os.path.join(FOLDER, name)
     with blaming(path):
-        data = _file.read_bytes(path)
+        data = table_file.read_bytes(path)
         with open(os.path.join(FOLDER, CHECKSUMS), encoding="ascii") as file:
             if [hashlib.sha256(data).hexdigest(), name] not in map(str.split, file):
                 raise TableError("its checksum is wrong: reinstall qstat")
-        contents = _file.parse_default(data)
+        contents = table_file.parse_default(data)
         nodes = contents.A.size * contents.axis.size
         check_nodes(contents, np.arange(_SPOT_CHECKS) * (nodes - 1) // (_SPOT_CHECKS - 1))
         grid = Table(contents)._grid
@@ -67,8 +68,8 @@ def write_defaults(folder: PathLike) -> None:
         for weight, weight_name in enumerate(WEIGHTS):
             path = os.path.join(folder, file_name(q, weight))
             contents, _ = solved(Contents(statistics, weight_name, A, "gap", gap, {}))
-            _file.write(path, contents)
-            digest = hashlib.sha256(_file.read_bytes(path)).hexdigest()
+            table_file.write(path, contents)
+            digest = hashlib.sha256(table_file.read_bytes(path)).hexdigest()
             lines.append(f"{digest}  {file_name(q, weight)}\n")
     with (
         atomic_path(os.path.join(folder, CHECKSUMS)) as temporary,
@@ -80,7 +81,7 @@ def write_defaults(folder: PathLike) -> None:
 @lru_cache(maxsize=2)
 def _verified(data: bytes) -> Table:
     """Keyed by the file's whole contents, so that a changed file is always checked again."""
-    return Table(solved(_file.parse(data))[0])
+    return Table(solved(table_file.parse(data))[0])
 
 
 def grid_for(table: TableArgument, q: int, weight: int) -> Grid | None:
@@ -90,7 +91,7 @@ def grid_for(table: TableArgument, q: int, weight: int) -> Grid | None:
         return None
     if isinstance(table, (str, os.PathLike)):
         with blaming(table):
-            table = _verified(_file.read_bytes(table))
+            table = _verified(table_file.read_bytes(table))
     if not isinstance(table, Table):
         raise TypeError(f"table must be a Table, a path or None, not {type(table).__name__}")
     if (table._grid.q, table._grid.weight) != (q, weight):
