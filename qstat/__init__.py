@@ -24,9 +24,11 @@ from qstat.sampler import Sampler
 from qstat.table import Table
 from qstat.table.file import TableError
 from qstat.varying import four_momenta, sample
+from qstat.warnings import QstatWarning
 
 __all__ = [
     "STREAM_VERSION",
+    "QstatWarning",
     "Sampler",
     "Table",
     "TableError",

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from qstat._core import status as codes
 from qstat._core.laws.scaling import checked_bin, scaled_law
 from qstat._core.simd.dispatch import active_path
+from qstat._released import FIRST_EDGE, FIRST_RATIO
 from qstat._support.arguments import as_choice, as_real, brief
 from qstat._support.arrays import as_reals
 from qstat._support.quantities import require_plain
@@ -65,8 +66,6 @@ _DIMENSIONLESS_FAULTS: dict[int, str] = {
     codes.CONDENSED: "M={M!r} exceeds 1: bosons need M <= 1",
     codes.TOO_DEGENERATE: "M={M!r} is too large: fermions need M <= 1e293",
 }
-# What the first release drew from: the limits of m/T and of (mu - m)/T, with their slack.
-_FIRST_RATIO, _FIRST_EDGE = 1e12 * (1 + 1e-9), 1e9 * (1 + 1e-9)
 
 
 def describe_gas_fault(
@@ -246,8 +245,8 @@ class CheckedLaw(NamedTuple):
         """Whether the first release takes this law, and so its pickles, plans and tables."""
         return (
             (self.kinetic_mu, self.stand_in, self.bounds) == (None, None, None)
-            and self.mass <= self.T * _FIRST_RATIO
-            and (self.q <= 0 or self.excess <= self.T * _FIRST_EDGE)
+            and self.mass <= self.T * FIRST_RATIO
+            and (self.q <= 0 or self.excess <= self.T * FIRST_EDGE)
         )
 
     def arguments(self) -> dict[str, Any]:

@@ -1,16 +1,22 @@
-"""The paths under which releases had their classes and functions, and which their pickles name.
+"""All that exists only so that released seeds keep their numbers, and released files still open.
 
-Whatever a pickle can hold needs a row here when it moves. Nothing else in qstat knows these paths.
+Each rule here says why it is needed. Nothing in this module may be changed or removed.
 """
 
 from __future__ import annotations
 
+import math
 import sys
+from collections.abc import Callable, Collection, Mapping, Sequence
 from importlib import import_module
-from types import ModuleType
-from typing import Any, NamedTuple
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
+from typing import Any
 
-#: For each package: an old module, some of its names, and the module that has those today.
+# Pickles name the modules of their classes. Whatever a pickle can hold needs a row when it moves.
+
+#: For each package: an old module, some of its names, and the module that has them today.
+#: "old=new" stands for a name that has changed too.
 _MOVED = {
     "qstat": [
         ("_parameters", "Law=CheckedLaw", "_parameters"),
@@ -21,7 +27,7 @@ _MOVED = {
     "qstat.events": [
         ("_cells", "Cells Geometry", "events.sources.cells"),
         ("_cells.flow", "Flow", "events.sources.flow"),
-        ("_effects", "Effects", "_released"),
+        ("_effects", "Effects=Options", "events.options"),  # so Options keeps its fields' order
         ("_means", "", "events"),
         ("_means.yields", "yields", "events"),
         ("blast_wave", "BlastWave", "events"),
@@ -41,10 +47,10 @@ _MOVED = {
 
 
 def keep_old_paths(package: str) -> None:
-    """A package calls this once it is imported. Python then finds the old modules inside it."""
+    """Make the old modules of a package importable. The package calls this once it is imported."""
     for old, names, new in _MOVED[package]:
         path = f"{package}.{old}"
-        module = sys.modules.setdefault(path, ModuleType(path))
+        module = sys.modules.setdefault(path, module_from_spec(ModuleSpec(path, None)))
         parent, _, name = path.rpartition(".")
         setattr(sys.modules[parent], name, module)
         today = import_module(f"qstat.{new}")
@@ -53,19 +59,128 @@ def keep_old_paths(package: str) -> None:
             setattr(module, old_name, getattr(today, new_name or old_name))
 
 
-class Effects(NamedTuple):
-    """The switches in pickles of events of version 2."""
+# Rules that released seeds depend on.
 
-    decays: bool = False
-    widths: bool = False
-    stable: tuple[int, ...] = ()
-    viscosity: str | None = None
-    shear: bool = True
-    bulk: bool = True
-    conserve: tuple[tuple[str, int | str], ...] = ()
+#: Events with exact charges integrate over the masses of broad states with the rule for a warm
+#: gas, however cold their source is. The finer rule that `yields` takes below 10 MeV came later.
+T_OF_MASS_RULES_IN_EVENTS = math.inf
 
-    def items(self) -> list[tuple[str, Any]]:
-        """Those of today's `Switches`."""
-        plain = self._asdict() | {"stable": list(self.stable), "conserve": dict(self.conserve)}
-        defaults = self._field_defaults.items()
-        return [(name, plain[name]) for name, default in defaults if getattr(self, name) != default]
+
+def wave_has_one_bound(given: Collection[str]) -> bool:
+    """Tell from the names of a blast wave's arguments whether it is drawn without patches.
+
+    The first release bounded the Lorentz factor once for the whole ellipse. A wave that it could
+    describe still does so. A wave with any later argument, whatever its value, takes patches.
+    """
+    return not {"y_max", "T_chem", "beta"} & set(given)
+
+
+def cells_as_pickled(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the fields of `Cells` in the form that pickles have in every release.
+
+    There, `blast` is a plain tuple of six values for a wave with one bound, and is empty for a
+    surface. An older qstat would pass over a field `has_one_bound`, and draw other events.
+    """
+    state = dict(fields)
+    state["blast"] = state["blast"][:6] if state.pop("has_one_bound") else state["blast"] or ()
+    return state
+
+
+def cells_from_pickle(state: Mapping[str, Any], make_flow: Callable[..., Any]) -> dict[str, Any]:
+    """Undo `cells_as_pickled`."""
+    blast = state["blast"]
+    return {
+        **state,
+        "blast": make_flow(*blast) if blast else None,
+        "has_one_bound": len(blast) == 6,
+    }
+
+
+#: A campaign's point has this parameter, with the value 2, if the first release would refuse or
+#: misread its surface files. Like every parameter, it enters the point's seed.
+LATER_READER = "surface_reader"
+
+
+def needs_later_reader(
+    *,
+    layouts: Collection[tuple[int, str]],
+    text_features: Collection[str],
+    compressions: Collection[str],
+    has_free_T_comment: bool,
+    has_flow_along_beam: bool,
+) -> bool:
+    """Tell from the fields of their `Traits` whether surface files are beyond the first release."""
+    binary = {(width, kind) for width, kind in layouts if kind != "text"}
+    return bool(
+        binary - {(34, "float32"), (72, "float32"), (16, "float64")}
+        or text_features
+        or compressions
+        or has_free_T_comment
+        or has_flow_along_beam
+    )
+
+
+# What each release can read. An older qstat would pass over a parameter that it does not know, and
+# make other numbers. So a file gets the lowest version whose readers know all that the file uses.
+
+#: The largest m/T, and the largest (mu - m)/T of fermions, that the first release takes.
+FIRST_RATIO, FIRST_EDGE = 1e12 * (1 + 1e-9), 1e9 * (1 + 1e-9)
+
+_FIRST_FORMATS = ("npy", "hdf5", "root")
+_SECOND_FORMATS = (*_FIRST_FORMATS, "oscar", "oscar.gz", "hepmc", "hepmc.gz")
+_FIRST_QUANTITIES = ("momentum", "four_momentum", "kinetic_energy", "events")
+_FIRST_NUMBERS = (
+    "A", "M", "mass", "T", "mu", "radius", "tau", "rho", "eta_max", "n", "a", "rho2",
+    "mu_B", "mu_S", "mu_Q", "y_max", "cell_size",
+)  # fmt: skip
+#: The type, or the possible values, of each parameter that a version of campaigns knows.
+_Known = dict[str, type | tuple[object, ...]]
+_FIRST_PARAMETERS: _Known = {
+    **dict.fromkeys(_FIRST_NUMBERS, float),
+    **dict.fromkeys(("particle", "table", "gas", "surface"), str),
+    **dict.fromkeys(("velocity", "particles"), list),
+    "pdg": int,
+    "unit": ("GeV",),
+    "statistics": ("bose", "fermi", "boltzmann"),
+    "weight": ("number", "energy"),
+    "method": ("auto", "strips", "envelope"),
+    "source": ("blast_wave", "surface"),
+    "surface_format": ("osu-hydro", "music", "vhlle"),
+}
+_SECOND_PARAMETERS: _Known = {
+    **_FIRST_PARAMETERS,
+    **dict.fromkeys(("kinetic_mu", "T_chem", "beta"), float),
+    **dict.fromkeys(("decays", "widths", "shear", "bulk", "contravariant"), bool),
+    **dict.fromkeys(("bounds", "stable", "gas_files"), list),
+    **dict.fromkeys(("collision", "conserve"), dict),
+    **dict.fromkeys(("gas_table", "medium"), str),
+    **dict.fromkeys(("surface", "rho", "eta_max"), object),
+    LATER_READER: (2,),
+    "gas_format": ("standard", "smash", "thermal-fist", "iss"),
+    "viscosity": ("ptb", "linear"),
+    "coordinates": ("milne", "cartesian"),
+    "bad_cells": ("skip",),
+}
+_CAMPAIGNS = {1: (_FIRST_FORMATS, _FIRST_PARAMETERS), 2: (_SECOND_FORMATS, _SECOND_PARAMETERS)}
+
+
+def older_versions_that_know(
+    format: str, points: Sequence[tuple[str, Mapping[str, Any]]]
+) -> list[int]:
+    """Return the older versions of campaigns that know a shard format and all of some points.
+
+    Each point is given as its quantity and its parameters.
+    """
+    return [
+        version
+        for version, (formats, known) in _CAMPAIGNS.items()
+        if format in formats and all(_is_known(*point, known) for point in points)
+    ]
+
+
+def _is_known(quantity: str, parameters: Mapping[str, Any], known: _Known) -> bool:
+    pairs = ((value, known.get(key, ())) for key, value in parameters.items())
+    return quantity in _FIRST_QUANTITIES and all(
+        isinstance(value, kind) if isinstance(kind, type) else value in kind
+        for value, kind in pairs
+    )

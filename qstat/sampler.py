@@ -25,10 +25,11 @@ from qstat._support.arrays import (
     put_flat,
 )
 from qstat._support.threads import as_threads, run_in_pieces
-from qstat._support.units import warn_if_too_hot
+from qstat._support.units import if_too_hot
 from qstat._version import STREAM_VERSION
 from qstat.distribution import Distribution
 from qstat.table.defaults import Default, TableArgument, grid_for
+from qstat.warnings import warn
 
 # The position in a stream at which each method turns to strips. For "auto" it is about where the
 # paper's loop has cost as much as their set-up. It is part of the stream's definition.
@@ -181,7 +182,7 @@ class Sampler:
         statistics = found.statistics if statistics is None else statistics
         law = CheckedLaw.from_physical(found.mass, T, mu, statistics, weight, kinetic_mu)
         if found.is_hadron:
-            warn_if_too_hot(law.T, stacklevel=2)
+            warn(if_too_hot(law.T))
         sampler = cls.__new__(cls)
         sampler._start(law, bounds, method, table, rng)
         return sampler

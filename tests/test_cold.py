@@ -1,6 +1,5 @@
 """Kinetic mu, heavy particles, and the way down to T = 0."""
 
-import hashlib
 import itertools
 import math
 import pickle
@@ -8,6 +7,7 @@ import re
 
 import numpy as np
 import pytest
+from digests import digest
 from domain import mixture, wide_laws, wide_mixture
 from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
@@ -231,13 +231,9 @@ def test_new_laws_are_pickled_so_that_the_first_release_refuses_them(law):
     assert distribution.mean() == sampler.distribution.mean()
 
 
-def digest(arrays):
-    return hashlib.sha256(np.asarray(arrays).tobytes()).hexdigest()[:32]
-
-
 def test_a_pickle_of_version_2_resumes():
     old = pickle.loads((DATA / "samplers-v2.pickle").read_bytes())
-    assert digest([s.sample(999) for s in old["samplers"]]) == "fe1f37ef01f8b90c8befa68dc45d34d5"
+    assert digest(*(s.sample(999) for s in old["samplers"])) == "fe1f37ef01f8b90c8befa68dc45d34d5"
     assert old["distribution"].support() == (150, 151)
 
 

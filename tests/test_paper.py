@@ -1,14 +1,16 @@
 """What a reader of the paper uses to check qstat against it."""
 
+import random
 import re
 import runpy
 from pathlib import Path
 
 import numpy as np
 import pytest
-from oracle import PAPER
+from oracle import ALPHA, PAPER, Gas, Q
 
 from qstat import Sampler, solve_envelope
+from scripts.manual import BLOCK
 
 ROOT = Path(__file__).parents[1]
 ACCEPTANCES = [
@@ -86,3 +88,41 @@ def test_no_table_draws_what_python_does(cli):
     np.testing.assert_array_equal(np.load("x.npy"), sampler.sample(100))
     status, _, err = cli(f"sample {CASE} --no-table --table t.npz")
     assert (status, "not allowed with argument --no-table" in err) == (2, True)
+
+
+@pytest.mark.parametrize(("A", "M", "statistics"), PAPER)
+def test_the_algorithm_as_the_manual_prints_it(A, M, statistics):
+    page, names = (ROOT / "docs/internals/algorithm.md").read_text("utf-8"), {}
+    exec(next(code for _, code in BLOCK.findall(page) if "def paper_draws" in code), names)
+    draws = names["paper_draws"](A, M, Q[statistics], random.Random(1).random)
+    x = np.fromiter(draws, float, 500_000)
+    assert Gas.dimensionless(A, M, statistics=statistics, weight="energy").fit(x) > ALPHA
+    assert Gas.dimensionless(A / 1.01, M, statistics=statistics, weight="energy").fit(x) < ALPHA
+
+    own, kernels = (
+        draws.gi_frame.f_locals,
+        solve_envelope(A, M, statistics=statistics, weight="energy"),
+    )
+    for name in (
+        "x_m",
+        "S_m",
+        "x_l",
+        "x_minus",
+        "x_u",
+        "decay",
+        "x_plus",
+        "y_minus",
+        "y_plus",
+        "y_inf",
+    ):
+        assert own[name] == pytest.approx(getattr(kernels, name), rel=1e-9)
+
+
+def test_the_functions_beside_its_steps_exist():
+    page = (ROOT / "docs/internals/algorithm.md").read_text("utf-8")
+    named = re.findall(
+        r"  # (?:.*: )?(\w+)$", page.partition("def paper_draws")[2].split("```")[0], re.M
+    )
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("qstat/_core/**/*.p[xy][dx]"))
+    assert len(named) == 15
+    assert [name for name in named if not re.search(rf"^c?def .*\b{name}\(", source, re.M)] == []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ContextDecorator
 from typing import Any, SupportsIndex, TypeAlias
@@ -14,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from qstat._support.arguments import as_integer, brief
 from qstat._support.quantities import require_plain
+from qstat.warnings import ArgumentWarning, warn
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -76,12 +76,11 @@ def as_vectors(name: str, value: object, lengths: tuple[int, ...]) -> NDArray[An
         )
     # As many draws as components: the shape fits either reading.
     if isinstance(value, tuple) and not any(isinstance(item, (tuple, list)) for item in value):
-        warnings.warn(
+        text = (
             f"{name} is a tuple of arrays with the shape {array.shape[1:]}, and each is read as "
-            f"whole vectors. If that is meant, give np.array({name}); {advice}",
-            UserWarning,
-            stacklevel=1,
+            f"whole vectors. If that is meant, give np.array({name}); {advice}"
         )
+        warn([ArgumentWarning(text)])
     return array
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from typing import NamedTuple
+
+from qstat.warnings import ArgumentWarning, Remarks
 
 _POWERS_OF_TEN = {"ev": -9, "kev": -6, "gev": 0, "tev": 3}
 _GEV_PER_KELVIN = 1.380649e-23 / 1.602176634e-10
@@ -58,10 +59,7 @@ def named_bounds(ends: list[Energy]) -> dict[str, Energy]:
     return {f"bounds[{i}]": end for i, end in enumerate(ends) if end.value != math.inf}
 
 
-def warn_if_too_hot(T: float, stacklevel: int) -> None:
-    if T > 1:
-        warnings.warn(
-            f"T={T:g} GeV is far too hot for hadrons: if you meant MeV, write {T / 1000:g}",
-            UserWarning,
-            stacklevel=stacklevel + 1,
-        )
+def if_too_hot(T: float) -> Remarks:
+    """Return a remark if a temperature of hadrons, in GeV, looks like one in MeV."""
+    text = f"T={T:g} GeV is far too hot for hadrons: if you meant MeV, write {T / 1000:g}"
+    return [ArgumentWarning(text)] if T > 1 else []

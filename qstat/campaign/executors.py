@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -16,6 +15,7 @@ from qstat._support.extras import import_extra
 from qstat._support.threads.sharing import share
 from qstat.campaign.plan import CampaignError
 from qstat.campaign.work import Task, perform
+from qstat.warnings import IdleClusterWarning, warn
 
 Advance = Callable[[int], object]
 #: From the amount of some work, a block in which its progress can be reported.
@@ -129,13 +129,12 @@ class _Watch:
             self._last_seen, self._patience = now, _PATIENCE
         elif now - self._last_seen >= self._patience:
             self._patience *= 6
-            warnings.warn(
+            text = (
                 f"the cluster has had no workers since {_clock(now - self._last_seen)}, for "
                 f"{now - self._last_seen:.0f} s. The run waits for one; if none is queued, start "
-                "some, or interrupt the run and resume it later",
-                UserWarning,
-                stacklevel=1,
+                "some, or interrupt the run and resume it later"
             )
+            warn([IdleClusterWarning(text)])
 
 
 def _clock(seconds_ago: float) -> str:

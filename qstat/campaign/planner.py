@@ -25,7 +25,6 @@ from qstat.campaign.plan import (
     Plan,
     PointPlan,
     folder_name,
-    naming,
     point_seed,
 )
 from qstat.campaign.plan.toml import as_count, as_text, check_keys, read_document, required
@@ -33,6 +32,7 @@ from qstat.campaign.shares import WHOLE, as_share, digest_of, planned_manifest, 
 from qstat.campaign.store.formats import FORMATS, input_checksum
 from qstat.campaign.store.manifest import Manifest
 from qstat.events.output import MAX_EVENTS
+from qstat.warnings import Remarks, labelled, warn
 
 _DEFAULT_SHARD_SIZE = 10_000_000
 _LONGEST_MESSAGE = 2000
@@ -154,11 +154,12 @@ class _Planner:
             scanned = dict(zip(scans, values, strict=True))
             where = ", ".join(f"{key}={value!r}" for key, value in scanned.items())
             label = (name if name.isprintable() else repr(name)) + (f" [{where}]" if where else "")
-            with naming(label), _blaming(where and f"at {where}"):
-                self._add_point(kind, name, label, job | scanned)
+            with _blaming(where and f"at {where}"):
+                remarks = self._add_point(kind, name, label, job | scanned)
+            warn(labelled(label, remarks))
             advance(1)
 
-    def _add_point(self, kind: str, name: str, label: str, values: dict[str, Any]) -> None:
+    def _add_point(self, kind: str, name: str, label: str, values: dict[str, Any]) -> Remarks:
         of_events = "source" in _KEYS[kind]
         if "hadrons" not in values:
             most = MAX_EVENTS if of_events else MAX_COUNT
@@ -166,12 +167,13 @@ class _Planner:
         elif "count" in values:
             raise ValueError("give either count or hadrons, not both")
         if of_events:
-            quantity, (parameters, rows) = EVENTS, self._sources.plan(kind, values)
+            quantity, (parameters, rows, remarks) = EVENTS, self._sources.plan(kind, values)
             if "hadrons" in values:
                 count = self._sources.events_holding(values["hadrons"], parameters)
         else:
             quantity = as_choice("quantity", values.get("quantity", "momentum"), QUANTITIES)
             parameters, rows = laws.plan(kind, quantity, values, self._input), 1.0
+            remarks = laws.remarks_on(parameters)
         usual = max(int(self.shard_size / max(rows, 1)), 1)
         shard_size = as_count("shard_size", values.get("shard_size", usual), MAX_SHARD_SIZE)
         seed = point_seed(self.seed, name, quantity, parameters)
@@ -190,6 +192,7 @@ class _Planner:
             )
         self.points.append(point)
         self.row_counts.append(rows)
+        return remarks
 
     def _input(self, key: str, value: object) -> str:
         path = os.path.join(self.home, as_text(key, value))

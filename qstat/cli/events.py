@@ -12,7 +12,7 @@ from qstat.cli.display.tally import Tally
 from qstat.cli.options import collision as collisions
 from qstat.cli.options import sources
 from qstat.events import Surface, generate
-from qstat.events.effects import dtype_for, effects_for
+from qstat.events.options import Options
 from qstat.events.output import (
     EVENT_FORMATS,
     SUFFIXES,
@@ -21,7 +21,7 @@ from qstat.events.output import (
     visit_pieces,
     write_events,
 )
-from qstat.events.sources import cells_of, y_max_of
+from qstat.events.sources import cells_of
 
 EXAMPLE = "events --T 155MeV --radius 8 --tau 10 --rho 0.9 --y-max 0.5 -n 10 -o events.oscar"
 _USUAL = 100
@@ -83,8 +83,8 @@ def run(args: argparse.Namespace) -> int:
     if args.output:  # checked before a surface is read
         format_for(args.output, args.output_format, collision is not None)
     gas = sources.gas_from(args)
-    switches, source = sources.switches_from(args, gas), sources.source_from(args)
-    window = _window(args.y_window, y_max_of(cells_of(source)))
+    physics, source = sources.options_from(args, gas), sources.source_from(args)
+    window = _window(args.y_window, cells_of(source).y_max)
     n = _USUAL if args.events is None and args.hadrons is None else args.events
     events = generate(
         source,
@@ -94,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
         rng=args.seed,
         first=args.first,
         threads=args.threads,
-        **switches,
+        **physics.stored(),
     )
     if args.first and isinstance(args.seed, options.NewSeed):
         say(
@@ -102,8 +102,7 @@ def run(args: argparse.Namespace) -> int:
             f"--first {args.first} without --seed gives events that belong to no other part of the "
             "run: give every part the same seed",
         )
-    decayed = "ancestor" in (dtype_for(switches).names or ())
-    tally = Tally(gas, range(args.first, args.first + len(events)), window, decayed)
+    tally = Tally(gas, range(args.first, args.first + len(events)), window, physics.decays)
     with progress(len(events), "events") as advance:
 
         def note(piece: Piece) -> None:
@@ -116,9 +115,7 @@ def run(args: argparse.Namespace) -> int:
             visit_pieces(events, note)
 
     written = f", written to {args.output}" if args.output else ""
-    effects = " and ".join(str(effect) for effect in effects_for(switches) if effect.switches)
-    effects = effects and f" with {effects}"
-    print(f"{len(events)} events of {source!r}{effects}, seed {args.seed}{written}")
+    print(f"{len(events)} events of {source!r}{_in_words(physics)}, seed {args.seed}{written}")
     if isinstance(source, Surface):
         tally.turn_to_event_plane()
     print(tally.table())
@@ -127,6 +124,18 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         plots.spectra(args.plot, tally.spectra(), len(events), window, tally.angle)
     return 0
+
+
+def _in_words(physics: Options) -> str:
+    parts = [name for name, used in (("shear", physics.shear), ("bulk", physics.bulk)) if used]
+    effects = {
+        f"{physics.viscosity} viscosity ({' and '.join(parts) or 'no stress'})": physics.viscosity,
+        "exact charges": physics.conserve,
+        "decays": physics.decays,
+        "widths": physics.widths,
+    }
+    used = " and ".join(words for words, is_on in effects.items() if is_on)
+    return used and f" with {used}"
 
 
 def _window(given: float | None, y_max: float) -> float:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat._support.units import warn_if_too_hot
+from qstat._support.units import if_too_hot
 from qstat.cli.display.streams import say
 from qstat.cli.options import sources
-from qstat.events import HadronGas, remarks
-from qstat.events.effects import shear_norms
+from qstat.events import HadronGas
+from qstat.events.mismatches import energy_ratios, on_energy
 from qstat.events.sources import (
     BULK_ROW,
     POTENTIALS,
@@ -22,7 +22,9 @@ from qstat.events.sources import (
     Reading,
     read_files,
     rest_frame_element,
+    rest_shear,
 )
+from qstat.warnings import warn
 
 EXAMPLE = "inspect surface.dat"
 _STRESSES = ("shear stress", "bulk pressure")  # the first as its norm in the rest frame
@@ -52,14 +54,25 @@ def run(args: argparse.Namespace) -> int:
             status = 1
         else:
             summaries.append(_Summary.of(reading))
-            lines = [("layout", ", ".join(reading.traits)), *summaries[-1].lines()]
-            warn_if_too_hot(reading.cells.T.max(), stacklevel=1)
-            found = [*reading.remarks, remarks.energy_remark(summaries[-1].ratios)]
-            _show(name, lines + [("remark", remark) for remark in found if remark])
+            lines = [("layout", _layout(reading)), *summaries[-1].lines()]
+            warn(if_too_hot(reading.cells.T.max()))
+            found = reading.remarks + on_energy(summaries[-1].ratios)
+            _show(name, lines + [("remark", str(remark)) for remark in found])
     kinds = {(summary.format, summary.geometry) for summary in summaries}
     if len(summaries) > 1 and len(kinds) == 1 and not status:
         _show(f"all {len(args.files)} files", sum(summaries[1:], summaries[0]).lines())
     return status
+
+
+def _layout(reading: Reading) -> str:
+    traits = reading.traits
+    words = [f"{width} columns of {kind}" for width, kind in traits.layouts]
+    words += [*sorted(traits.text_features), *traits.compressions]
+    if traits.has_free_T_comment:
+        words.append("T in a free comment")
+    if traits.has_flow_along_beam:
+        words.append("flow along the beam")
+    return ", ".join(words)
 
 
 def _show(title: str, lines: list[tuple[str, str]]) -> None:
@@ -97,10 +110,10 @@ class _Summary:
         ranges = {name: np.array([each.min(), each.max()]) for name, each in values.items()}
         if cells.stress is not None and cells.stress.any():
             for name, each in zip(
-                _STRESSES, (shear_norms(cells), cells.stress[BULK_ROW]), strict=True
+                _STRESSES, (rest_shear(cells)[6], cells.stress[BULK_ROW]), strict=True
             ):
                 ranges[name] = np.array([each.min(), each.max()])
-        ratios = remarks.energy_ratios(cells, HadronGas.standard())
+        ratios = energy_ratios(cells, HadronGas.standard())
         return cls(reading.format, cells.geometry, cells.span[0], ranges, sums, ratios)
 
     def __add__(self, other: _Summary) -> _Summary:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from qstat._support.arguments import as_integer, as_real
-from qstat.events.effects import Fireball, Switches, effects_for, means_of
-from qstat.events.emission.emitter import Emitter, emitter_for
+from qstat.events.emission.emitter import Emitter
 from qstat.events.gas import HadronGas
+from qstat.events.options import Options
 from qstat.events.output import MAX_EVENTS
+from qstat.events.pipeline import emitter_for, means_for
 from qstat.events.sources.cells import Cells
 
 _FEW_CELLS = 2000  # for more, the quadrature of the mean would take far longer than the events
@@ -34,16 +35,15 @@ def _room_after(first: int) -> str:
 
 
 def events_holding(
-    hadrons: float, cells: Cells, gas: HadronGas, switches: Switches, first: int, threads: int
+    hadrons: float, cells: Cells, gas: HadronGas, options: Options, first: int, threads: int
 ) -> int:
     """It follows from the mean. Stopping on the running count would favour a large last event."""
     if not 0 < (hadrons := as_real("hadrons", hadrons)) < math.inf:
         raise ValueError(f"hadrons={hadrons!r} must be positive and finite")
     pieces = _MOST_PIECES if cells.T.size > _FEW_CELLS else _FEW_PIECES
-    mean = _tried_mean(emitter_for(cells, gas, effects_for(switches), threads), hadrons, pieces)
+    mean = _tried_mean(emitter_for(cells, gas, options, threads)[0], hadrons, pieces)
     if mean is None:
-        means = means_of(Fireball(cells, gas, effects_for(switches), threads))
-        mean = math.fsum(means.sums() if means.final is None else means.final.values())
+        mean = math.fsum(means_for(cells, gas, options, threads)[0].in_events().values())
     if not hadrons <= (MAX_EVENTS - first) * mean:
         raise ValueError(
             f"hadrons={hadrons:g} would take more than {MAX_EVENTS - first} events, as an event "

@@ -2,46 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-import numpy as np
-
+from qstat._support.arrays import Floats, Indices
 from qstat.events.gas import HadronGas
-from qstat.events.sources.bad_cells import emitting_cells
 from qstat.events.sources.cells import Cells
 from qstat.species import Species
-
-if TYPE_CHECKING:
-    from qstat.events.effects.base import Effect
+from qstat.warnings import Remarks
 
 
-class Fireball:
-    """A source, a gas, and the effects that are switched on.
+class Fireball(NamedTuple):
+    """The cells that emit, and the species that they emit."""
 
-    Attributes
-    ----------
-    hadrons
-        The species of the gas, each at its lowest mass.
-    potentials
-        What each species has beyond B mu_B + S mu_S + Q mu_Q. Only a blast wave has any.
-    other_bosons
-        Those that are not emitted, but must not condense either.
-    chosen, volume
-        The cells that emit, and for each the volume that would give its candidates in equilibrium.
-    threads
-        How many may share the set-up. They change no result.
-    """
-
-    def __init__(
-        self, cells: Cells, gas: HadronGas, effects: Sequence[Effect], threads: int = 1
-    ) -> None:
-        self.cells, self.gas, self.effects, self.hadrons = cells, gas, effects, list(gas)
-        self.potentials, self.threads = np.zeros(len(gas)), threads
-        self.other_bosons: list[Species] = []
-        for effect in effects:
-            effect.amend_gas(self)
-        self.chosen = emitting_cells(self.cells, self.hadrons + self.other_bosons)
-        self.volume = self.cells.volume[self.chosen]
-        for effect in effects if self.chosen.size else ():
-            effect.amend_cells(self)
+    cells: Cells
+    chosen: Indices  # the cells that emit
+    volume: Floats  # for each of them, the volume that would give its candidates in equilibrium
+    gas: HadronGas
+    hadrons: list[Species]  # the species of the gas, each at the lowest mass that it can have
+    potentials: Floats  # what each species has beyond B mu_B + S mu_S + Q mu_Q; 0 without pce
+    threads: int  # how many may share the set-up; they change no result
+    remarks: Remarks

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 
 from qstat._core.random.stream import key_from
@@ -10,12 +9,11 @@ from qstat._parameters import Seed, as_bit_generator
 from qstat._support.arguments import as_integer
 from qstat._support.threads import as_threads
 from qstat.events.counting import event_numbers, events_holding
-from qstat.events.effects import checked_switches
-from qstat.events.effects.charges.option import Conserve
 from qstat.events.gas import HadronGas
-from qstat.events.output import MAX_EVENTS, Events
-from qstat.events.remarks import warn_of_mismatches
+from qstat.events.options import Conserve, checked_options
+from qstat.events.output import MAX_EVENTS, Events, remarks_on
 from qstat.events.sources import BlastWave, Surface, cells_of
+from qstat.warnings import ArgumentWarning, warn
 
 
 def generate(
@@ -97,7 +95,7 @@ def generate(
 
     Warns
     -----
-    UserWarning
+    qstat.QstatWarning
         If the viscous stress exceeds the pressure in some cells, or their shear tensor is not
         transverse and traceless; the message gives their fraction of the volume. There is also a
         warning if a file's viscous columns are ignored, if its energy density is far from that of
@@ -119,7 +117,11 @@ def generate(
     >>> {int(event["charge"].sum()) for event in exact}
     {3}
     """
-    cells, switches = cells_of(source), checked_switches(gas, locals())
+    cells = cells_of(source)
+    options = checked_options(
+        gas, decays=decays, widths=widths, stable=stable, viscosity=viscosity, shear=shear,
+        bulk=bulk, conserve=conserve,
+    )  # fmt: skip
     first = as_integer("first", first, 0, MAX_EVENTS)
     if (n is None) == (hadrons is None):
         raise TypeError(
@@ -127,15 +129,11 @@ def generate(
         )
     threads = as_threads(threads)
     if hadrons is not None:
-        n = events_holding(hadrons, cells, gas, switches, first, threads)
+        n = events_holding(hadrons, cells, gas, options, first, threads)
     numbers = event_numbers(first, n)
-    events = Events(cells, gas, key_from(as_bit_generator(rng)), numbers, switches, threads)
+    events = Events(cells, gas, key_from(as_bit_generator(rng)), numbers, options, threads)
+    warn(remarks_on(events))
     if first and rng is None:
-        warnings.warn(
-            f"first={first} without a seed gives events that belong to no other part of the run: "
-            "give every part the same seed as rng",
-            UserWarning,
-            stacklevel=2,
-        )
-    warn_of_mismatches(cells, gas, switches)
+        text = f"first={first} without a seed gives events that belong to no other part of the run"
+        warn([ArgumentWarning(f"{text}: give every part the same seed as rng")])
     return events

@@ -12,11 +12,12 @@ from qstat import species
 from qstat._support.arguments import brief
 from qstat._support.arrays import Floats, as_reals
 from qstat.events.by_species import BySpecies
-from qstat.events.effects import checked_switches, effects_for
-from qstat.events.fireball import Fireball
+from qstat.events.effects.decays import decays_for
 from qstat.events.gas import HadronGas
-from qstat.events.means.spectra import rest_frame_of, spectra_of
+from qstat.events.options import checked_options
+from qstat.events.pipeline import spectra_for
 from qstat.events.sources import BlastWave, Surface, cells_of
+from qstat.warnings import warn
 
 _MOST_VALUES = 100_000
 _LARGEST_PT = 1e6  # GeV
@@ -67,7 +68,7 @@ def spectra(
 
     Warns
     -----
-    UserWarning
+    qstat.warnings.AccuracyWarning
         If the spectra of decay products are less accurate than that. This happens if they are very
         rare, or if the gas is so cold and its flow so weak that few of them reach the `pt` asked
         for, up to 3 GeV.
@@ -85,11 +86,12 @@ def spectra(
         )
     if not isinstance(source, BlastWave):
         raise TypeError(f"source must be a BlastWave, not {type(source).__name__}")
-    effects, momenta = effects_for(checked_switches(gas, locals())), _as_momenta(pt)
-    fireball = Fireball(cells_of(source), gas, effects)
-    rest = rest_frame_of(fireball)
-    codes = _chosen(particles, BySpecies(rest.origins, gas), decays)
-    found = spectra_of(fireball, rest, momenta.ravel(), codes)
+    options = checked_options(gas, decays=decays, widths=widths, stable=stable)
+    momenta = _as_momenta(pt)
+    held = decays_for(gas, options.stable).finals if decays else [hadron.pdg for hadron in gas]
+    codes = _chosen(particles, BySpecies(dict.fromkeys(held), gas), decays)
+    found, remarks = spectra_for(cells_of(source), gas, options, momenta.ravel(), codes)
+    warn(remarks)
     shaped = (Spectrum(*(row.reshape(momenta.shape) for row in rows)) for rows in found)
     return BySpecies(zip(codes, shaped, strict=True), gas)
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from qstat.events.by_species import BySpecies
-from qstat.events.effects import checked_switches, effects_for
-from qstat.events.effects.charges.option import Conserve
-from qstat.events.fireball import Fireball
 from qstat.events.gas import HadronGas
-from qstat.events.means.numbers import means_of
+from qstat.events.options import Conserve, checked_options
+from qstat.events.pipeline import means_for
 from qstat.events.sources import BlastWave, Surface, cells_of
+from qstat.warnings import warn
 
 
 def yields(
@@ -52,5 +51,10 @@ def yields(
     (45.6, 123.3)
     """
     cells = cells_of(source)
-    means = means_of(Fireball(cells, gas, effects_for(checked_switches(gas, locals()))))
-    return BySpecies(means.primordial() if means.final is None else means.final, gas)
+    options = checked_options(
+        gas, decays=decays, widths=widths, stable=stable, viscosity=viscosity, shear=shear,
+        bulk=bulk, conserve=conserve,
+    )  # fmt: skip
+    means, remarks = means_for(cells, gas, options)
+    warn(remarks)
+    return BySpecies(means.in_events(), gas)

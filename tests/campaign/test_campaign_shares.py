@@ -38,7 +38,7 @@ def test_a_scan_sets_up_each_matter_once(tmp_path, monkeypatch):
     survey = _planner.read_plan(write_plan(tmp_path, SCAN))
     assert (len(survey.plan.points), len(set_ups)) == (24, 2)
     for point, rows in zip(survey.plan.points, survey.row_counts, strict=True):
-        source = _draws.source_of(point.parameters, str)
+        source = _draws.cells_for(point.parameters, str)
         events = _draws.events_of(source, point.parameters, str, 0, range(1))
         assert rows == pytest.approx(candidates_per_event(events), rel=1e-15)
 

@@ -82,7 +82,7 @@ def test_shards_of_a_misread_file_are_not_mixed_with_right_ones(tmp_path, monkey
     path = plan(tmp_path, "a", surface_format="music")
     with monkeypatch.context() as first_release:
         first_release.setattr(
-            "qstat.campaign.jobs.sources.needs_later_reader", lambda traits: False
+            "qstat.campaign.jobs.sources.needs_later_reader", lambda **traits: False
         )
         campaign.run(path, tmp_path / "out")
     with pytest.raises(campaign.CampaignError, match="an older qstat misread the surface file"):

@@ -1,13 +1,13 @@
 """The promises of docs/internals/streams.md."""
 
 import copy
-import hashlib
 import os
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from digests import digest
 from domain import mixture
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -138,7 +138,7 @@ def every_kind_of_draw():
         pions().kinetic_energies(5003),
     ]
     draws.append(pions().spawn(2)[1].four_momenta(5003, velocity=(0.1, 0.2, -0.7)))
-    return hashlib.sha256(b"".join(d.astype("<f8").tobytes() for d in draws)).hexdigest()
+    return digest(*(d.astype("<f8") for d in draws), length=64)
 
 
 def test_every_path_gives_the_bits_of_this_stream_version(on_every_path):

@@ -1,22 +1,20 @@
 """The hand-over to UrQMD and SMASH. The readers here follow those programs' own."""
 
-import hashlib
 import pickle
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
+from digests import digest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_gases import TABLE, box
 from numpy.testing import assert_allclose, assert_array_equal
+from outside_files import TABLES, needs_outside_files
 from viscous_oracle import Medium, rows_of
 
 from qstat.events import BlastWave, Collision, HadronGas, Surface, generate, yields
 
-TABLES = Path(__file__).parents[3] / "shared" / "particle-tables"
-needs_tables = pytest.mark.skipif(not TABLES.is_dir(), reason="needs other codes' tables")
 GAS = HadronGas.standard()
 WAVE = BlastWave(0.155, radius=4, tau=6, rho=0.9, eta_max=1)
 SPARSE = BlastWave(0.155, radius=0.5, tau=1, rho=0.9, eta_max=1)
@@ -81,11 +79,12 @@ class TestKnownTo:
     def test_the_lists_never_change(self):
         """Seeds depend on them."""
         source = Surface([[5, 0, 0, 0]], [[90, 0, 0, 0]], T=0.15625, mu_B=0.25, bulk=-0.00390625)
-        digest = hashlib.sha256()
-        for name in "urqmd", "smash":
-            events = generate(source, GAS.known_to(name), 99, rng=1, widths=True, viscosity="grad")
-            digest.update(events.particles.tobytes())
-        assert digest.hexdigest()[:32] == "1257aa336e9c4bcb58330c120d77e842"
+        gases, options = (
+            map(GAS.known_to, ("urqmd", "smash")),
+            {"widths": True, "viscosity": "grad"},
+        )
+        runs = [generate(source, gas, 99, rng=1, **options).particles for gas in gases]
+        assert digest(*runs) == "1257aa336e9c4bcb58330c120d77e842"
 
     def test_any_gas(self):
         named = HadronGas(["K(S)0", "deuteron", "p~", "D0"])
@@ -118,14 +117,14 @@ class TestKnownTo:
         lightest = generate(source, deltas.known_to(name), 1, rng=1, widths=True)[0]["mass"].min()
         assert 1.076 <= lightest < 1.0761
 
-    @needs_tables
+    @needs_outside_files
     def test_the_list_for_smash_is_that_of_its_table(self):
         with pytest.warns(UserWarning, match="scaled ratios"):
             own = HadronGas.read(TABLES / "smash" / "particles.txt", "smash")
         assert list(own.known_to("smash")) == list(own)
         assert codes_of(GAS.known_to("smash")) == codes_of(GAS) & codes_of(own)
 
-    @needs_tables
+    @needs_outside_files
     @pytest.mark.filterwarnings("ignore::UserWarning")
     def test_oscar1997_has_the_codes_of_the_table_that_iss_uses(self, tmp_path):
         own = HadronGas.read(TABLES / "iss" / "pdg-urqmd_v3.3+.dat", "iss")
@@ -285,7 +284,7 @@ class TestHadrons:
         cell = {"x": [5, 0, 0, 0], "T": 0.15, "bulk": -0.004}
         mean = sum(yields(Surface(dsigma=[500, 9000, 0, 0], **cell), GAS, **switches).values())
         source = Surface(dsigma=[0.1, 1.8, 0, 0], **cell | {"x": [cell["x"]] * 5000})
-        monkeypatch.setattr("qstat.events.counting.means_of", None)
+        monkeypatch.setattr("qstat.events.counting.means_for", None)
         for wanted, n in (0.01, 1), (9.9, 10), (10.1, 11), (1e6, pytest.approx(1e6, rel=5e-3)):
             assert len(generate(source, GAS, hadrons=wanted * mean, **switches)) == n
 

@@ -15,7 +15,7 @@ from oracle import ALPHA, Gas, assert_mean, fit_uniform
 from scipy.integrate import quad
 
 from qstat.events import BlastWave, HadronGas, generate, yields
-from qstat.events.sources.flow import flow_of, in_patches, mean_gamma
+from qstat.events.sources.flow import in_patches, mean_gamma
 
 GAS = HadronGas(HADRONS)
 PION = Gas(0.13957039, 0.155, statistics="bose").integral() * np.exp(-0.13957039 / 0.155)
@@ -82,13 +82,13 @@ def test_a_flow_that_makes_too_many_hadrons_is_named():
 )
 def test_patches_bound_every_flow_closely(is_velocity, strength, n, log_a, rho2):
     edge = {"beta": strength * 0.9999 / (1 + abs(rho2))} if is_velocity else {"rho": 8 * strength}
-    flow = flow_of(BlastWave(0.15, 5, 5, y_max=1, n=n, a=10**log_a, rho2=rho2, **edge)._cells)
+    flow = BlastWave(0.15, 5, 5, y_max=1, n=n, a=10**log_a, rho2=rho2, **edge)._cells.blast
     assert 1 - 1e-9 < in_patches(flow)[1] / mean_gamma(flow) < 8
 
 
 @pytest.mark.parametrize(("beta", "n"), [(0.88, 0.71), (0.999999, 1), (0.9, 0.01), (0.99, 100)])
 def test_the_mean_lorentz_factor(beta, n):
-    flow = flow_of(BlastWave.from_velocity(0.15, 5, 5, beta, 1, n=n)._cells)
+    flow = BlastWave.from_velocity(0.15, 5, 5, beta, 1, n=n)._cells.blast
     exact = quad(
         lambda r: 2 * r / np.sqrt(1 - (beta * r**n) ** 2), 0, 1, points=[0.9, 0.999, 0.99999]
     )

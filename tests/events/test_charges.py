@@ -1,22 +1,21 @@
-import hashlib
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cooper_frye import Spectrum
+from digests import digest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_gases import box
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import ALPHA, assert_mean, fit_counts
+from outside_files import TABLES, needs_outside_files
 from scipy import stats
 from viscous_oracle import Medium, moving, rows_of
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
 from qstat.events.gas import table_of
 
-TABLES = Path(__file__).parents[3] / "shared" / "particle-tables"
 GAS = HadronGas.standard()
 ZERO = {"B": 0, "Q": 0, "S": 0}
 CODES = (211, 111, 321, -321, 2212, -2212, 3122, 3312, 2224)
@@ -126,7 +125,7 @@ class TestEnsemble:
             fit_counts(np.bincount(counts, minlength=200)[used], law[used] / sum(law[used])) > ALPHA
         )
 
-    @pytest.mark.skipif(not TABLES.exists(), reason="the reference tables are not there")
+    @needs_outside_files
     @pytest.mark.filterwarnings("ignore::UserWarning")
     def test_the_published_suppression(self):
         gas = HadronGas.read(TABLES / "iss" / "pdg-urqmd_v3.3+.dat", "iss")
@@ -259,10 +258,12 @@ def test_the_stream_never_changes():
     thermal = {"T": [0.15625, 0.125], "mu_B": 0.25, "bulk": -0.00390625}
     shear = np.diag([0, 1, 1, -2]) / 512
     surface = Surface([[4, 0, 0, 1]] * 2, [[40, 0, 0, 0], [0, 90, 0, 0]], **thermal, shear=shear)
-    digest, zero = hashlib.sha256(), {"conserve": ZERO}
-    for options in {"viscosity": "ptb"}, {"viscosity": "linear"}, zero, zero | {"viscosity": "ptb"}:
-        digest.update(generate(surface, GAS, 100, rng=1, **options).particles.tobytes())
-    assert digest.hexdigest() == "5c8dc68a19d0c51bc8ba8e54a3662a5b085056df21e22c20a1650cee3144724b"
+    zero = {"conserve": ZERO}
+    cases = {"viscosity": "ptb"}, {"viscosity": "linear"}, zero, zero | {"viscosity": "ptb"}
+    runs = [generate(surface, GAS, 100, rng=1, **options).particles for options in cases]
+    assert digest(*runs, length=64) == (
+        "5c8dc68a19d0c51bc8ba8e54a3662a5b085056df21e22c20a1650cee3144724b"
+    )
 
 
 def test_a_strongly_suppressed_species_keeps_its_relative_accuracy():

@@ -1,24 +1,22 @@
 """Partial chemical equilibrium, against its definition and reference values."""
 
-import hashlib
 import pickle
 import warnings
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cooper_frye import HBAR_C, gauss
+from digests import digest
 from numpy.testing import assert_allclose
+from outside_files import TABLES, needs_outside_files
 from scipy.optimize import fsolve
 from scipy.special import xlogy
 
 from qstat.events import BlastWave, HadronGas, generate, spectra, yields
 from qstat.events.effects.chemistry.mixture import mixture_for
 from qstat.events.gas import table_of
-from qstat.events.sources import cells_of
 
-LIST = Path(__file__).parents[3] / "shared/particle-tables/thermal-fist/list.dat"
 STANDARD = HadronGas.standard()
 
 
@@ -60,7 +58,7 @@ def test_the_definition(T, mu_B):
     assert np.median(errors) < 1e-4
 
 
-@pytest.mark.skipif(not LIST.exists(), reason="other codes' files are absent")
+@needs_outside_files
 @pytest.mark.parametrize(
     ("T", "growth", "mu", "k_stars"),
     [
@@ -71,7 +69,7 @@ def test_the_definition(T, mu_B):
 def test_the_reference_values(T, growth, mu, k_stars):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        gas = HadronGas.read(LIST, "thermal-fist")
+        gas = HadronGas.read(TABLES / "thermal-fist/list.dat", "thermal-fist")
     found, source = (
         mixture_for(gas, False).potentials(T, 0.155, (0, 0, 0)),
         at_rest(T, 1000 * growth),
@@ -114,14 +112,14 @@ def test_events_have_the_yields(options):
 
 
 def test_the_bits_are_fixed(on_every_path):
-    def digest():
+    def bits():
         mixture = mixture_for(STANDARD, True)
         mixture.potentials.cache_clear()
         mu = np.array(list(mixture.potentials(0.1, 0.155, (0.1, 0.0, 0.0)).values()))
         events = generate(at_rest(0.1, mu_B=0.1), STANDARD, 10, rng=1, widths=True)
-        return hashlib.sha256(mu.tobytes() + events.particles.tobytes()).hexdigest()[:16]
+        return digest(mu, events.particles, length=16)
 
-    assert set(on_every_path(digest)) == {"0b232ab0344cc092"}
+    assert set(on_every_path(bits)) == {"0b232ab0344cc092"}
 
 
 @pytest.mark.parametrize("call", [yields, partial(generate, n=1), partial(spectra, pt=1)])
@@ -145,10 +143,9 @@ def test_refusals(more, message):
         at_rest(0.1, **more)
 
 
-def test_only_pickles_with_pce_have_the_field_that_older_releases_refuse():
+def test_pce_survives_a_pickle():
     plain, source = at_rest(0.1, pce=False), at_rest(0.1)
     assert "pce" not in repr(plain)
-    assert [len(cells_of(each).blast.__reduce__()[1]) for each in (plain, source)] == [9, 10]
     assert pickle.loads(pickle.dumps(source)) == source != plain
     events = generate(source, STANDARD, 2, rng=1)
     assert (pickle.loads(pickle.dumps(events)).particles == events.particles).all()

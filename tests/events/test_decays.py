@@ -1,26 +1,24 @@
 """Decays: what they conserve, their phase space, and the events that they leave."""
 
-import hashlib
 import pickle
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cooper_frye import HBAR_C, gauss, rapidity
+from digests import digest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_gases import box, gas_of, in_frame_of, momenta, positions, square, state
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import ALPHA, assert_mean, fit_cdf, fit_uniform
+from outside_files import TABLES, needs_outside_files
 from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
 from qstat.events.gas import table_of
 
-TABLES = Path(__file__).parents[3] / "shared" / "particle-tables"
-needs_tables = pytest.mark.skipif(not TABLES.exists(), reason="other codes' tables are absent")
 STANDARD = HadronGas.standard()
 WAVE = BlastWave(T=0.155, radius=4, tau=8, rho=0.9, eta_max=0.5)
 
@@ -72,8 +70,8 @@ def assert_each_tree_conserves(first, final, table):
     [
         "standard",
         "names",
-        pytest.param("smash/particles.txt", marks=needs_tables),
-        pytest.param("iss/pdg-s95pv1.dat", marks=[needs_tables, pytest.mark.deep]),
+        pytest.param("smash/particles.txt", marks=needs_outside_files),
+        pytest.param("iss/pdg-s95pv1.dat", marks=[needs_outside_files, pytest.mark.deep]),
     ],
 )
 def test_every_decay_conserves_and_the_means_are_those_of_yields(name, widths):
@@ -272,7 +270,7 @@ class TestWindow:
         assert_allclose(final["px"].reshape(-1, 2).sum(axis=1), first["px"], atol=1e-14)
 
 
-@needs_tables
+@needs_outside_files
 def test_the_reference_mean_pt():
     source = BlastWave(T=0.155, radius=8, tau=10, rho=np.arctanh(0.6), n=0, y_max=0.5)
     final = generate(source, read("iss/pdg-urqmd_v3.3+.dat"), 1000, rng=1, decays=True).particles
@@ -304,10 +302,9 @@ class TestSplitting:
 
     @pytest.mark.parametrize("newer", [{"unheard_of": True}, {"viscosity": "unheard of"}])
     def test_a_pickle_with_a_newer_switch_is_refused(self, newer):
-        events = self.events(3)
-        events._switches |= newer
+        unpickle, (*arguments, options, threads), _ = self.events(3).__reduce__()
         with pytest.raises(ValueError, match=r"newer qstat|unheard of"):
-            pickle.loads(pickle.dumps(events))
+            unpickle(*arguments, options | newer, threads)
 
     def test_tables_with_the_same_species_do_not_share_a_set_up(self):
         source = box(1e5)
@@ -322,19 +319,19 @@ class TestSplitting:
             *map(state, (111, 22, 311, -311), (0.125, 0.0, 0.5, 0.5)),
         )
 
-        def digest():
+        def bits():
             wave = BlastWave.from_velocity(0.125, 8, 8, 0.75, T_chem=0.25, y_max=1, rho2=0.125)
             surface = Surface(
                 [[4, 0, 0, 1]] * 2, [[900, 0, 0, 0], [0, 2000, 0, 0]], T=[0.25, 0.1875]
             )
             runs = (
-                generate(source, gas, 100, rng=1, decays=True, widths=widths).particles.tobytes()
+                generate(source, gas, 100, rng=1, decays=True, widths=widths).particles
                 for source in (wave, surface)
                 for widths in (False, True)
             )
-            return hashlib.sha256(b"".join(runs)).hexdigest()
+            return digest(*runs, length=64)
 
-        assert set(on_every_path(digest)) == {
+        assert set(on_every_path(bits)) == {
             "8f7d937f93101c275052eacfe90643cecb5d9f123fa8078c3f4376d2e2eae179"
         }
 

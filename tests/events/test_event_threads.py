@@ -14,8 +14,8 @@ from numpy.testing import assert_array_equal
 
 from qstat._support.threads.turns import run_in_turns
 from qstat.events import BlastWave, HadronGas, generate
+from qstat.events.output import Piece
 from qstat.events.output.gathering import gather
-from qstat.events.output.starts import event_starts
 
 WAVE, GAS = BlastWave(0.155, 2, 4, 0.9, 0.5), HadronGas(["pi+", "K-", "p"])
 
@@ -113,7 +113,8 @@ def test_gathering_whatever_was_expected_and_finding_the_starts(sizes, expected)
         lambda i, room: np.full(sizes[i], 5 + i, dtype), range(len(sizes)), dtype, expected, 3
     )
     assert_array_equal(joined, np.repeat(5 + np.arange(len(sizes)), sizes))
-    assert event_starts(joined, 5, len(sizes)).tolist() == np.cumsum([0, *sizes]).tolist()
+    piece = Piece.of(range(5, 5 + len(sizes)), joined.view([("event", dtype)]))
+    assert piece.starts.tolist() == np.cumsum([0, *sizes]).tolist()
 
 
 @pytest.mark.parametrize("threads", [0, 1025, 2.0])

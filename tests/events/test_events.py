@@ -1,22 +1,21 @@
 """Hadron events against direct integration."""
 
-import hashlib
 import pickle
 import re
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cooper_frye import HADRONS, HBAR_C, Spectrum, assert_poisson, rapidity, wave_cells
+from digests import digest
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import ALPHA, Gas, assert_mean, fit_uniform
+from outside_files import SURFACES, needs_outside_files
 
 import qstat
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
 from qstat.events.output.sequence import candidates_per_event
 
-OSU = Path(__file__).parents[3] / "shared" / "surfaces" / "osu-hydro.dat"
 WAVE = {"T": 0.155, "radius": 8.0, "tau": 10.0, "rho": 0.9, "eta_max": 0.5}
 GAS = HadronGas(HADRONS)
 
@@ -152,9 +151,9 @@ def test_a_source_that_emits_nothing_gives_empty_events(cell):
     assert [len(event) for event in generate(source, GAS, 3, rng=1)] == [0, 0, 0]
 
 
-@pytest.mark.skipif(not OSU.exists(), reason="the reference surface is not beside the checkout")
+@needs_outside_files
 def test_the_reference_surface():
-    source = Surface.read(OSU, format="osu-hydro", T=0.1442, y_max=0.5)
+    source = Surface.read(SURFACES / "osu-hydro.dat", format="osu-hydro", T=0.1442, y_max=0.5)
     with pytest.warns(UserWarning, match="viscous"):
         pions = generate(source, HadronGas(["pi+"]), 20_000, rng=1).particles
     assert len(pions) / 20_000 == pytest.approx(195.36, abs=0.35)
@@ -191,7 +190,7 @@ class TestSplitting:
     def test_every_path_gives_the_bits_of_this_stream_version(self, on_every_path):
         """With a mass of its own, because the PDG tables change from edition to edition."""
 
-        def digest():
+        def bits():
             gas, ramp = HadronGas(["p", "n~"]), np.arange(40) / 40
             object.__setattr__(
                 gas, "_species", tuple(type(h)(**vars(h) | {"mass": 0.9375}) for h in gas)
@@ -201,11 +200,9 @@ class TestSplitting:
                 sigma, sigma, u=sigma[:, 1:] / 700, T=0.125 + ramp / 16, mu_B=ramp / 2
             )
             sources = surface, BlastWave(**WAVE, a=0.75, rho2=0.25)
-            return hashlib.sha256(
-                b"".join(generate(s, gas, 200, rng=1).particles.tobytes() for s in sources)
-            ).hexdigest()
+            return digest(*(generate(s, gas, 200, rng=1).particles for s in sources), length=64)
 
-        assert set(on_every_path(digest)) == {
+        assert set(on_every_path(bits)) == {
             {1: "52b7c629f603dce8f277da03c7f42d5ad0250ce6a05756fa6cafda88ae1ccf24"}[
                 qstat.STREAM_VERSION
             ]

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from outside_files import SPECTRA, needs_outside_files
 from spectra_oracle import by_series
 
 from qstat.events import BlastWave, HadronGas
 
 pytest.importorskip("iminuit")
 ROOT = Path(__file__).parents[2]
-ALICE = ROOT.parent / "shared" / "spectra" / "alice-pbpb-2760.csv"
 EXAMPLE = runpy.run_path(str(ROOT / "examples" / "blast_wave_fit.py"))
 
 
@@ -58,7 +58,7 @@ def test_a_broken_table_is_refused(text, tmp_path, old, new, message):
         read(tmp_path, text.replace(old, new, 1))
 
 
-@pytest.mark.skipif(not ALICE.exists(), reason="ALICE's spectra are absent")
+@needs_outside_files
 def test_the_fit_of_alice_without_decays():
-    fit = EXAMPLE["fit"](EXAMPLE["read"](ALICE, "0-5")[1], "no decays")
+    fit = EXAMPLE["fit"](EXAMPLE["read"](SPECTRA / "alice-pbpb-2760.csv", "0-5")[1], "no decays")
     assert_allclose(fit.values, [0.0976, 0.8798, 0.7094], atol=2e-4)

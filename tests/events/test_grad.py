@@ -1,9 +1,8 @@
 """What Grad's correction has beyond the other two, which test_viscosity.py tries alike."""
 
-import hashlib
-
 import numpy as np
 import pytest
+from digests import digest
 from hydro_files import production_rows, write
 from made_up_gases import box, gas_of, momenta, state
 from numpy.testing import assert_allclose
@@ -88,8 +87,8 @@ def test_it_combines_with_every_other_switch(on_every_path):
 def test_the_stream_never_changes(tmp_path, on_every_path):
     surface = write(tmp_path / "surface", production_rows(20_000).tobytes())
 
-    def digest():
+    def bits():
         events = generate(Surface.read(surface), GAS, 3, rng=1, viscosity="grad", threads=2)
-        return hashlib.sha256(events.particles.tobytes()).hexdigest()[:16]
+        return digest(events.particles, length=16)
 
-    assert set(on_every_path(digest)) == {"b29549c73c4a67d5"}
+    assert set(on_every_path(bits)) == {"b29549c73c4a67d5"}

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,14 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import ALPHA, assert_mean, fit_uniform
+from outside_files import SURFACES, needs_outside_files
 
 from qstat.events import HadronGas, Surface, generate, yields
 from qstat.events.sources.cells import SHEAR_ROWS
 from qstat.events.sources.files.formats import SURFACE_FORMATS
 from qstat.events.sources.files.reading import read_files
 
-REAL = Path(__file__).parents[3] / "shared" / "surfaces"
-real = pytest.mark.skipif(not REAL.exists(), reason="the real surfaces are not beside the checkout")
 pytestmark = pytest.mark.filterwarnings("ignore:.*(emission is ideal$|not conserved across)")
 GAS = HadronGas([211, -321, 2212])
 BALL, SLICE = Fireball(), Fireball(layers=0)
@@ -47,7 +45,7 @@ def flipped(rows, columns=np.s_[4:6]):
     return rows
 
 
-@real
+@needs_outside_files
 @pytest.mark.parametrize(
     ("name", "options", "expected"),
     [
@@ -58,15 +56,15 @@ def flipped(rows, columns=np.s_[4:6]):
     ],
 )
 def test_real_files(name, options, expected):
-    assert pions(Surface.read(REAL / name, **options)) == pytest.approx(expected, rel=2e-4)
+    assert pions(Surface.read(SURFACES / name, **options)) == pytest.approx(expected, rel=2e-4)
 
 
-@real
+@needs_outside_files
 @pytest.mark.parametrize(
     "name", ["osu-hydro.dat", "osu-hydro-contravariant.dat", "music-3d.txt.dat"]
 )
 def test_parts_of_real_files(read, name):
-    rows, options = np.loadtxt(REAL / name), {"T": 0.15} if "osu" in name else {}
+    rows, options = np.loadtxt(SURFACES / name), {"T": 0.15} if "osu" in name else {}
     tau, x, y = rows[:, :3].T
     closed = [tau > 0, tau < np.median(tau), tau > np.median(tau), np.s_[::3], np.s_[:200]]
     for part in [
@@ -180,7 +178,7 @@ class TestAgainstItself:
             for part in (rng.permutation(rows)[:n], rows[start : start + n]):
                 reading = read_files([write(path, part)], T=0.15 if name == "osu" else None)
                 assert reading.format.startswith(name)
-                assert [r for r in reading.remarks if not r.endswith("y_max")] == []
+                assert [r for r in reading.remarks if not str(r).endswith("y_max")] == []
 
 
 class TestContravariantElements:

@@ -1,17 +1,16 @@
 """The readers of osu-hydro, MUSIC and vHLLE surfaces."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cooper_frye import HADRONS, HBAR_C, Spectrum, rapidity
 from hydro_files import FLAT, FULL, MU, Milne, as_text, write
 from numpy.testing import assert_allclose, assert_array_equal
+from outside_files import SURFACES, needs_outside_files
 
 from qstat.events import HadronGas, Surface, generate
 
-ONE_CELL = Path(__file__).parents[3] / "shared" / "surfaces" / "music-one-cell.dat"
 GAS = HadronGas(HADRONS)
 
 
@@ -79,9 +78,9 @@ def test_hadrons_stay_at_the_proper_time_of_their_cell(read):
     assert 0.24 < np.abs(h["x"] - x).max() < 0.25
 
 
-@pytest.mark.skipif(not ONE_CELL.exists(), reason="the reference cell is not beside the checkout")
+@needs_outside_files
 def test_the_reference_cell():
-    events = generate(Surface.read(ONE_CELL, "music"), GAS, 300, rng=1)
+    events = generate(Surface.read(SURFACES / "music-one-cell.dat", "music"), GAS, 300, rng=1)
     Spectrum(211, [((0, 0, 0), (50_000, 0, 0, 0), 0.77693144 * HBAR_C, 0, 0, 0)]).check(
         events, True
     )

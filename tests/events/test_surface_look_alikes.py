@@ -1,5 +1,7 @@
 """Files with the width of one format and the columns of another."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from cooper_frye import HBAR_C
@@ -35,9 +37,11 @@ def read(tmp_path):
 
 @pytest.fixture
 def reading(tmp_path):
-    return lambda data, *format, **options: read_files(
-        [str(write(tmp_path / "surface.dat", data))], *format, **options
-    )
+    def read(data, *format, **options):
+        found = read_files([str(write(tmp_path / "surface.dat", data))], *format, **options)
+        return replace(found, remarks=list(map(str, found.remarks)))
+
+    return read
 
 
 def assert_holds(cells, ball, mu, bulk, rtol=1e-9):

@@ -1,19 +1,18 @@
 """What `generate` says when a surface's files and its events do not go together."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cooper_frye import HBAR_C
 from hydro_files import FULL, MU, Fireball, energy_density, write
 from numpy.testing import assert_allclose
+from outside_files import SURFACES, needs_outside_files
 
 from qstat.events import HadronGas, Surface, generate
-from qstat.events.remarks import energy_ratios
+from qstat.events.mismatches import energy_ratios
 from qstat.events.sources import cells_of
 
-REAL = Path(__file__).parents[3] / "shared" / "surfaces"
 PIONS, STANDARD = HadronGas([211]), HadronGas.standard()
 E = energy_density(STANDARD, 0.15, **MU)
 NOT_CONSERVED = "energy is not conserved across the surface"
@@ -122,12 +121,12 @@ class TestEnergy:
         rows[0, 12:17] = np.array(matter) / HBAR_C
         assert len(generate(read(rows, "music"), PIONS, 1)) == 1
 
-    @pytest.mark.skipif(not REAL.exists(), reason="the real surfaces are not beside the checkout")
+    @needs_outside_files
     @pytest.mark.filterwarnings("ignore:.*because emission is ideal$")
     def test_real_files(self):
-        generate(Surface.read(REAL / "music-one-cell.dat"), STANDARD, 1)
+        generate(Surface.read(SURFACES / "music-one-cell.dat"), STANDARD, 1)
         with pytest.warns(UserWarning, match=f"{NOT_CONSERVED}: in about 100%"):
-            generate(Surface.read(REAL / "music-3d.bin.dat"), STANDARD, 1)
+            generate(Surface.read(SURFACES / "music-3d.bin.dat"), STANDARD, 1)
 
 
 def test_cells_of_an_older_pickle(read):

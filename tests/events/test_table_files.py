@@ -1,11 +1,11 @@
 """Particle tables of SMASH, Thermal-FIST and iSS."""
 
 import warnings
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from outside_files import TABLES, needs_outside_files
 from particle import Particle
 from table_oracle import (
     IDENTIFIED,
@@ -20,8 +20,6 @@ from table_oracle import (
 from qstat.events import HadronGas
 from qstat.events.gas import table_files, table_of
 from qstat.events.gas.codes import charges_of
-
-REAL = Path(__file__).parents[3] / "shared" / "particle-tables"
 
 # One small gas in three formats: pi, K, eta, rho, N, Delta, Lambda and Sigma0.
 ISS = """\
@@ -499,14 +497,14 @@ def test_any_changed_field_gives_a_sound_table_or_names_a_line(tmp_path_factory,
     assert_sound(gas)
 
 
-@pytest.mark.skipif(not REAL.exists(), reason="other projects' tables are not beside the checkout")
+@needs_outside_files
 class TestRealTables:
     @pytest.mark.parametrize(
         ("name", "format"),
         [("iss/pdg-urqmd_v3.3+.dat", "iss"), ("thermal-fist/list.dat", "thermal-fist")],
     )
     def test_urqmd(self, name, format):
-        gas = HadronGas.read(REAL / name, format)
+        gas = HadronGas.read(TABLES / name, format)
         table = table_of(gas)
         assert_sound(gas)
         assert [density(table[code], table[code].mass) for code in IDENTIFIED] == pytest.approx(
@@ -519,7 +517,7 @@ class TestRealTables:
 
     def test_smash(self):
         with pytest.warns(UserWarning, match="scaled ratios") as caught:
-            gas = HadronGas.read(REAL / "smash" / "particles.txt", "smash")
+            gas = HadronGas.read(TABLES / "smash" / "particles.txt", "smash")
         assert len(caught) == 1
         assert_sound(gas)
         assert final_densities(gas) == pytest.approx(
@@ -527,7 +525,7 @@ class TestRealTables:
         )
 
     def test_the_other_iss_tables(self):
-        assert_sound(HadronGas.read(REAL / "iss" / "pdg-SMASH.dat", "iss"))
+        assert_sound(HadronGas.read(TABLES / "iss" / "pdg-SMASH.dat", "iss"))
         with pytest.warns(UserWarning, match=r"line 531\) does not conserve charge$") as caught:
-            assert_sound(HadronGas.read(REAL / "iss" / "pdg-s95pv1.dat", "iss"))
+            assert_sound(HadronGas.read(TABLES / "iss" / "pdg-s95pv1.dat", "iss"))
         assert len(caught) == 1

@@ -1,7 +1,6 @@
 import pickle
 import warnings
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,19 +11,20 @@ from hypothesis import strategies as st
 from made_up_gases import TABLE, box, momenta
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import ALPHA, assert_mean, fit_counts
+from outside_files import SURFACES, needs_outside_files
 from viscous_oracle import METRIC, Medium, boost, emitted, moving, rows_of
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.effects import Fireball as Start
-from qstat.events.effects import effects_for
 from qstat.events.effects.viscosity.grad import grad_coefficients
 from qstat.events.effects.viscosity.medium import medium_for
 from qstat.events.effects.widths.masses import mass_rule
 from qstat.events.gas import medium_of, table_of
 from qstat.events.numerics.chebyshev import interpolated
+from qstat.events.options import Options
+from qstat.events.pipeline import _fireball
 from qstat.events.sources.files.reading import read_files
+from qstat.warnings import warn
 
-SHARED = Path(__file__).parents[3] / "shared" / "surfaces"
 GAS, FEW = HadronGas.standard(), HadronGas(["pi+", "K-", "p"])
 ROWS = rows_of(GAS)
 SHEAR = np.array([[2, 1, -1.5], [1, 1, 2], [-1.5, 2, -3]]) * 1e-3
@@ -38,8 +38,9 @@ def at_rest(shear):
 
 
 def corrections(surface, method, gas=GAS, widths=False):
-    effects = effects_for({"viscosity": method} | ({"widths": True} if widths else {}))
-    return Start(surface._cells, gas, effects).effects[0].corrections
+    _, found = _fireball(surface._cells, gas, Options(viscosity=method, widths=widths), 1)
+    warn(found.remarks)
+    return found
 
 
 def expected_row(medium, method, shear, bulk):
@@ -301,7 +302,7 @@ class TestSpectra:
         means = np.array([ideal[hadron.pdg] for hadron in FEW])
         assert fit_counts(np.array([sum(codes == h.pdg) for h in FEW]), means / means.sum()) > ALPHA
 
-    @pytest.mark.skipif(not SHARED.exists(), reason="the reference surfaces are not there")
+    @needs_outside_files
     @pytest.mark.filterwarnings("ignore:the (shear tensor|viscous stress)")
     @pytest.mark.parametrize(
         ("shear", "bulk", "frzout"),
@@ -309,7 +310,7 @@ class TestSpectra:
          (True, True, (205.5, 0.653, -0.049))],
     )  # fmt: skip
     def test_are_those_of_frzout(self, shear, bulk, frzout):
-        surface, pions = Surface.read(SHARED / "osu-hydro.dat"), HadronGas([211, -211])
+        surface, pions = Surface.read(SURFACES / "osu-hydro.dat"), HadronGas([211, -211])
         h = generate(surface, pions, 3000, rng=1, viscosity="ptb", shear=shear, bulk=bulk).particles
         square = h["px"] ** 2 + h["py"] ** 2
         assert_allclose([len(h) / 6000, np.sqrt(square).mean()], frzout[:2], rtol=0.01)
@@ -418,7 +419,7 @@ class TestFiles:
         rows[:, 28] = value / 4
         reading = read_files([str(write(tmp_path / "a", rows))], "music")
         stress = reading.cells.stress
-        assert any("taken as n_B" in each for each in reading.remarks) == (
+        assert any("taken as n_B" in str(each) for each in reading.remarks) == (
             value > 0 and not is_bulk
         )
         assert_allclose(stress[10], value / 4 * HBAR_C * is_bulk)

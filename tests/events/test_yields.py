@@ -2,7 +2,6 @@
 
 import tracemalloc
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,21 +9,20 @@ from cooper_frye import HBAR_C, gauss
 from made_up_gases import box, gas_of, momenta, square, state
 from numpy.testing import assert_allclose
 from oracle import ALPHA, assert_mean, fit_cdf
+from outside_files import SURFACES, TABLES, needs_outside_files
 from scipy.integrate import cumulative_trapezoid, quad
 from table_oracle import IDENTIFIED, final_densities
 
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
 from qstat.events.gas import table_of
 
-SHARED = Path(__file__).parents[3] / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="other codes' files are absent")
 STANDARD = HadronGas.standard()
 
 
 def read(name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return HadronGas.read(SHARED / "particle-tables" / name, name.split("/")[0])
+        return HadronGas.read(TABLES / name, name.split("/")[0])
 
 
 def occupation(hadron, energy, T, mu):
@@ -162,7 +160,7 @@ def test_a_channel_opens_at_its_threshold_in_the_thermal_law():
     assert found[321] == pytest.approx(0.6 * above, rel=1e-6)
 
 
-@needs_shared
+@needs_outside_files
 @pytest.mark.parametrize("name", ["iss/pdg-urqmd_v3.3+.dat", "thermal-fist/list.dat"])
 def test_the_reference_densities(name):
     first, final = (yields(box(), read(name), decays=decays) for decays in (False, True))
@@ -173,14 +171,14 @@ def test_the_reference_densities(name):
     assert_allclose([final[code] for code in IDENTIFIED], expected, rtol=2e-4)
 
 
-@needs_shared
+@needs_outside_files
 def test_the_reference_densities_of_smash():
     final = yields(box(), read("smash/particles.txt"), decays=True)
     expected = [124.848, 22.9053, 8.00743, 4.31521, 0.657876, 0.106395]
     assert_allclose([final[code] for code in IDENTIFIED], expected, rtol=8e-4)
 
 
-@needs_shared
+@needs_outside_files
 def test_the_reference_rho():
     gas = read("iss/pdg-urqmd_v3.3+.dat")
     gas = gas.without([hadron.pdg for hadron in gas if hadron.pdg != 213])
@@ -189,9 +187,9 @@ def test_the_reference_rho():
     assert_mean(generate(box(4e7), gas, 1, rng=1, widths=True)[0]["mass"], 0.71669)
 
 
-@needs_shared
+@needs_outside_files
 def test_the_reference_surface():
-    source = Surface.read(SHARED / "surfaces/osu-hydro.dat", "osu-hydro", T=0.1442, y_max=0.5)
+    source = Surface.read(SURFACES / "osu-hydro.dat", "osu-hydro", T=0.1442, y_max=0.5)
     assert yields(source, HadronGas([211]))[211] == pytest.approx(195.36, abs=0.01)
 
 

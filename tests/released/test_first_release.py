@@ -3,12 +3,12 @@
 That release made the files and the digests. Never regenerate them.
 """
 
-import hashlib
 import pickle
 import shutil
 
 import pytest
 from campaigns import snapshot
+from digests import digest
 from numpy.testing import assert_array_equal
 from oracle import DATA
 
@@ -18,10 +18,6 @@ from qstat.events import BlastWave, HadronGas, generate
 
 def load(name):
     return pickle.loads((DATA / f"{name}-v1.pickle").read_bytes())
-
-
-def digest(array):
-    return hashlib.sha256(array.tobytes()).hexdigest()[:32]
 
 
 @pytest.fixture

@@ -3,10 +3,9 @@
 That release made the digests. Never regenerate them.
 """
 
-import hashlib
-
 import numpy as np
 import pytest
+from digests import digest
 from hydro_files import production_rows, write
 
 from qstat.events import HadronGas, Surface, generate, yields
@@ -32,10 +31,6 @@ PINNED = {
 }
 
 
-def digest(array):
-    return hashlib.sha256(array.tobytes()).hexdigest()[:16]
-
-
 def events_of(path, threads, options):
     surface = Surface.read(path, threads=threads)
     return generate(surface, HadronGas.standard(), 3, rng=1, threads=threads, **options).particles
@@ -45,8 +40,8 @@ def events_of(path, threads, options):
 def test_events_on_every_path_and_on_threads(tmp_path, on_every_path, job):
     cells, options = JOBS[job]
     path = write(tmp_path / "surface", production_rows(cells).tobytes())
-    found = on_every_path(lambda: digest(events_of(path, 3, options)))
-    assert {*found, digest(events_of(path, 1, options))} == {PINNED[job]}
+    found = on_every_path(lambda: digest(events_of(path, 3, options), length=16))
+    assert {*found, digest(events_of(path, 1, options), length=16)} == {PINNED[job]}
 
 
 @pytest.mark.parametrize(("cells", "viscosity"), [(20_000, None), (600, "ptb"), (200, "linear")])
@@ -55,6 +50,6 @@ def test_the_means_that_exact_charges_depend_on(tmp_path, on_every_path, cells, 
 
     def means():
         found = yields(surface, HadronGas.standard(), viscosity=viscosity)
-        return digest(np.array(list(found.values())))
+        return digest(np.array(list(found.values())), length=16)
 
     assert set(on_every_path(means)) == {PINNED[viscosity, cells]}

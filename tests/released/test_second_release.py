@@ -3,7 +3,6 @@
 That release made the files and the digests. Never regenerate them.
 """
 
-import hashlib
 import json
 import pickle
 import shutil
@@ -11,6 +10,7 @@ import shutil
 import numpy as np
 import pytest
 from campaigns import snapshot
+from digests import digest
 from oracle import DATA
 
 from qstat import campaign
@@ -51,10 +51,6 @@ PINNED = json.loads((DATA / "switches-v2.json").read_text())
 
 def load(name):
     return pickle.loads((DATA / f"{name}-v2.pickle").read_bytes())
-
-
-def digest(array):
-    return hashlib.sha256(array.tobytes()).hexdigest()[:32]
 
 
 def source_named(name):

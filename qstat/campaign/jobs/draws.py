@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import threading
-import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 from numpy.typing import NDArray
 
+from qstat._core.random.stream import key_from
+from qstat._parameters import as_bit_generator
 from qstat.campaign.jobs.gases import gas_of
 from qstat.campaign.jobs.laws import draw_function
-from qstat.campaign.plan import EVENTS, Locate, PointPlan, files_of, switches_in
-from qstat.events import BlastWave, Events, Surface, generate
+from qstat.campaign.plan import EVENTS, Locate, PointPlan, files_of
+from qstat.events import Events
+from qstat.events.options import Options
 from qstat.events.output import in_pieces
-from qstat.events.sources import Reading, read_files, surface_of
+from qstat.events.sources import Cells, QuietWave, Reading, cells_of, read_files
 
 BLAST_WAVE_KEYS = ("T", "radius", "tau", "rho", "eta_max", "n", "a", "rho2", "mu_B", "mu_S", "mu_Q")
 LATER_WAVE_KEYS = ("y_max", "T_chem", "beta", "pce")  # among a point's parameters only if given
@@ -26,11 +28,11 @@ _PIECE = 1 << 16  # values; they are still in cache when they are hashed and wri
 _SET_UP = threading.Lock()  # threads wait for one reading of a surface, instead of each making one
 
 
-def source_of(parameters: dict[str, Any], locate: Locate) -> BlastWave | Surface:
+def cells_for(parameters: dict[str, Any], locate: Locate) -> Cells:
     if parameters["source"] == "blast_wave":
         later = {key: parameters[key] for key in LATER_WAVE_KEYS if key in parameters}
-        return BlastWave(**{key: parameters[key] for key in BLAST_WAVE_KEYS}, **later)
-    return surface_of(reading_of(parameters, locate).cells)
+        return cells_of(QuietWave(**{key: parameters[key] for key in BLAST_WAVE_KEYS}, **later))
+    return reading_of(parameters, locate).cells
 
 
 def reading_of(parameters: dict[str, Any], locate: Locate) -> Reading:
@@ -45,24 +47,19 @@ def _reading(files: tuple[tuple[str, str], ...], format: str | None, **options: 
 
 
 def events_of(
-    source: BlastWave | Surface,
-    parameters: dict[str, Any],
-    locate: Locate,
-    seed: int,
-    numbers: range,
+    cells: Cells, parameters: dict[str, Any], locate: Locate, seed: int, numbers: range
 ) -> Events:
-    gas, switches = gas_of(parameters, locate), switches_in(parameters)
-    return generate(source, gas, len(numbers), rng=seed, first=numbers.start, **switches)
+    """Return what `generate` would, but give no warning: the planner has given them all."""
+    gas, options = gas_of(parameters, locate), Options.from_stored(parameters)
+    return Events(cells, gas, key_from(as_bit_generator(seed)), numbers, options)
 
 
 def pieces_of(point: PointPlan, span: range, locate: Locate) -> Iterator[tuple[int, NDArray[Any]]]:
     """Rows in bounded pieces, each with the number of draws or events that it covers."""
     if point.quantity == EVENTS:
-        with _SET_UP, warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # the planner has shown them
-            events = events_of(
-                source_of(point.parameters, locate), point.parameters, locate, point.seed, span
-            )
+        with _SET_UP:
+            cells = cells_for(point.parameters, locate)
+            events = events_of(cells, point.parameters, locate, point.seed, span)
         yield from ((len(numbers), hadrons) for numbers, hadrons in in_pieces(events))
         return
     draw = draw_function(point, locate, span.start)

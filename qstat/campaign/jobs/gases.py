@@ -1,4 +1,4 @@
-"""The gas of a job and its switches: from keys to parameters, and from those to a gas again.
+"""The gas of a job and its options: from keys to parameters, and from those to a gas again.
 
 A key that a job leaves at its default stays out of the parameters, and so out of the seed.
 """
@@ -7,23 +7,35 @@ from __future__ import annotations
 
 import hashlib
 import json
-import warnings
 from functools import lru_cache
 from typing import Any
 
 from qstat._support.arguments import as_choice, as_flag
-from qstat.campaign.plan import CampaignError, Locate, Register, files_of, switches_in
+from qstat.campaign.plan import CampaignError, Locate, Register, files_of
 from qstat.campaign.plan.toml import as_text, required
 from qstat.events import HadronGas
-from qstat.events.effects import EFFECTS, SWITCHES, Switches, checked_switches, effects_for
-from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed, table_files
+from qstat.events.gas import (
+    AFTERBURNERS,
+    GAS_FORMATS,
+    STANDARD,
+    medium_of,
+    narrowed,
+    read_gas,
+    table_files,
+    table_of,
+)
+from qstat.events.options import Options, checked_options
+from qstat.warnings import Remarks
 
-#: Each is one value, and not a scan.
-LISTS = ("particles", "without", *(name for name, switch in SWITCHES.items() if switch.is_list))
-KEYS = ("particles", "without", "gas", "gas_format", "gas_decays", "known_to", *SWITCHES)
+#: The keys whose list is one value, and not a scan.
+LISTS = ("particles", "without", "stable")
+KEYS = ("particles", "without", "gas", "gas_format", "gas_decays", "known_to", *Options._fields)
 
 
-def plan_gas(values: dict[str, Any], register: Register, locate: Locate) -> dict[str, Any]:
+def plan_gas(
+    values: dict[str, Any], register: Register, locate: Locate
+) -> tuple[dict[str, Any], Remarks]:
+    remarks: Remarks = []
     parameters: dict[str, Any] = {}
     whole = None
     if as_text("gas", values.get("gas", STANDARD)).lower() != STANDARD:
@@ -37,7 +49,7 @@ def plan_gas(values: dict[str, Any], register: Register, locate: Locate) -> dict
         except FileNotFoundError as error:
             raise ValueError(f"{error} in gas_decays") from None
         parameters = {"gas_format": format, "gas_files": [register("gas", file) for file in files]}
-        whole = HadronGas.read(path, format, decays=decays)
+        whole, remarks = read_gas(path, format, decays)
     elif stray := [key for key in ("gas_format", "gas_decays") if key in values]:
         raise ValueError(f"{stray[0]} needs the file of a particle table in gas")
     elif "gas" in values:
@@ -47,27 +59,25 @@ def plan_gas(values: dict[str, Any], register: Register, locate: Locate) -> dict
     gas = narrowed(whole, values.get("particles"), values.get("without"), values.get("known_to"))
     if "particles" in values or "without" in values:
         parameters["particles"] = [hadron.pdg for hadron in gas]
-    switches = _switches(gas, values)
-    return parameters | switches | _checksums(gas, switches)
+    options = _options(gas, values)
+    return parameters | options.stored() | _checksums(gas, options), remarks
 
 
-def _switches(gas: HadronGas, values: dict[str, Any]) -> Switches:
-    """A scan can hold an effect's word for being off. Its other switches then do not count."""
-    values = dict(values)
-    for effect in EFFECTS:
-        main, *others = effect.switches
-        if effect.off_word and str(values.get(main.name)).lower() == effect.off_word:
-            del values[main.name]
-            for switch in others:
-                as_flag(switch.name, values.pop(switch.name, True))
-    return checked_switches(gas, values)
+def _options(gas: HadronGas, values: dict[str, Any]) -> Options:
+    given = {key: values[key] for key in Options._fields if key in values}
+    # TOML has no None, so a scan of viscosities says "ideal". There, shear and bulk do not count.
+    if str(given.get("viscosity")).lower() == "ideal":
+        del given["viscosity"]
+        for part in "shear", "bulk":
+            as_flag(part, given.pop(part, True))
+    return checked_options(gas, **given)
 
 
 def gas_of(parameters: dict[str, Any], locate: Locate) -> HadronGas:
     format, particles = parameters.get("gas_format"), parameters.get("particles")
     files = tuple((checksum, locate(checksum)) for checksum in files_of(parameters, "gas_files"))
     gas = _gas(format, files, particles and tuple(particles), parameters.get("known_to"))
-    checksums = _checksums(gas, switches_in(parameters))
+    checksums = _checksums(gas, Options.from_stored(parameters))
     if not checksums.items() <= parameters.items():
         package = (
             "qstat" if format else "qstat and of " * (len(checksums) > 1) + "the particle package"
@@ -88,21 +98,19 @@ def _gas(
 ) -> HadronGas:
     whole = HadronGas.standard() if format == STANDARD else None
     if format and files:
-        whole = _read_quietly(format, *(path for _, path in files))
+        decays = files[1][1] if len(files) > 1 else None
+        whole, _ = read_gas(files[0][1], format, decays)  # the planner has given the remarks
     return narrowed(whole, particles, None, known_to)
 
 
-def _read_quietly(format: str, path: str, decays: str | None = None) -> HadronGas:
-    """The planner has shown any warning."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        return HadronGas.read(path, format, decays=decays)
-
-
-def _checksums(gas: HadronGas, switches: Switches) -> dict[str, str]:
-    """The PDG tables change from year to year, and with them the events."""
-    tables = (item for effect in effects_for(switches) for item in effect.tables(gas).items())
-    return {"gas": _species_checksum(gas), **{key: table.checksum for key, table in tables}}
+def _checksums(gas: HadronGas, options: Options) -> dict[str, str]:
+    """Return the checksums of the particle data in use, which changes from year to year."""
+    checksums = {"gas": _species_checksum(gas)}
+    if options.viscosity:
+        checksums["medium"] = medium_of(gas)[0].checksum
+    if options.decays or options.widths:
+        checksums["gas_table"] = table_of(gas).checksum
+    return checksums
 
 
 @lru_cache(maxsize=4)

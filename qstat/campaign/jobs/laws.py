@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from qstat import species
 from qstat._parameters import STATISTICS, WEIGHTS, CheckedLaw, as_q
 from qstat._support.arguments import as_choice, as_real
-from qstat._support.units import Energy, in_one_unit, named_bounds, warn_if_too_hot
+from qstat._support.units import Energy, if_too_hot, in_one_unit, named_bounds
 from qstat.campaign.plan import Locate, PointPlan
 from qstat.campaign.plan.toml import as_energy, required
 from qstat.sampler import METHODS, Sampler, seek
 from qstat.table import Table
 from qstat.table.defaults import Default
+from qstat.warnings import Remarks
 
 _EVERY_LAW = ("statistics", "weight", "bounds", "method", "table", "quantity", "velocity")
 KEYS = {
@@ -55,6 +56,11 @@ def plan(
     return law
 
 
+def remarks_on(parameters: dict[str, Any]) -> Remarks:
+    is_hadron = "pdg" in parameters and species.find(parameters["pdg"]).is_hadron
+    return if_too_hot(parameters["T"]) if is_hadron else []
+
+
 def _gas(kind: str, values: dict[str, Any], ends: list[Energy]) -> dict[str, Any]:
     if "mu" in values and "kinetic_mu" in values:
         raise ValueError("give either mu or kinetic_mu, not both")
@@ -67,8 +73,6 @@ def _gas(kind: str, values: dict[str, Any], ends: list[Energy]) -> dict[str, Any
     else:
         found = species.find(values["particle"])
         law = {"particle": found.name, "pdg": found.pdg, "mass": found.mass}
-        if found.is_hadron:
-            warn_if_too_hot(energies["T"].value, stacklevel=1)
     law |= {key: energy.value for key, energy in energies.items()}
     if kind == "particle":
         return law | {"unit": "GeV", "statistics": found.statistics}

@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import glob
 import os
-import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from qstat._released import LATER_READER, needs_later_reader
 from qstat._support.arguments import as_choice, as_flag, as_real
-from qstat._support.units import warn_if_too_hot
+from qstat._support.units import if_too_hot
 from qstat.campaign.jobs import draws, gases
 from qstat.campaign.jobs.collision import as_collision
-from qstat.campaign.plan import Locate, Register, switches_in
+from qstat.campaign.plan import Locate, Register
 from qstat.campaign.plan.toml import as_energy, required
-from qstat.campaign.plan.versions import LATER_READER, needs_later_reader
-from qstat.events import BlastWave, Surface, generate
-from qstat.events.effects import MAX_CANDIDATES, bounding_volume, effects_for
-from qstat.events.output import candidates_per_event
+from qstat.events.counting import events_holding
+from qstat.events.emission import MAX_CANDIDATES, bounding_volume
+from qstat.events.options import Options
+from qstat.events.output import candidates_per_event, remarks_on
 from qstat.events.sources import (
     BAD_CELLS,
     COORDINATES,
     SURFACE_FORMATS,
+    QuietWave,
     cells_of,
     name_files,
-    surface_of,
 )
+from qstat.warnings import Remarks, labelled
 
 _ENERGIES = ("T", "mu_B", "mu_S", "mu_Q")
 _WAVE = (*draws.BLAST_WAVE_KEYS, *draws.LATER_WAVE_KEYS)
@@ -38,6 +39,12 @@ KEYS = {
 _SHAPE = ("radius", "tau", "rho", "beta", "eta_max", "y_max", "n", "a", "rho2")
 
 
+class Planned(NamedTuple):
+    parameters: dict[str, Any]
+    hadrons: float  # a bound on the mean number in one event
+    remarks: Remarks
+
+
 class Sources:
     """Checks the points of one plan, and does the work that they have in common once."""
 
@@ -46,8 +53,7 @@ class Sources:
         self._gases: dict[str, dict[str, Any]] = {}
         self._densities: dict[str, float] = {}
 
-    def plan(self, kind: str, values: dict[str, Any]) -> tuple[dict[str, Any], float]:
-        """A point's parameters, and a bound on the mean number of hadrons in its events."""
+    def plan(self, kind: str, values: dict[str, Any]) -> Planned:
         numbers: dict[str, Any] = {
             key: as_energy(key, values[key]).value
             if key in (*_ENERGIES, "T_chem")
@@ -57,55 +63,59 @@ class Sources:
         }
         if as_flag("pce", values.get("pce", False)):
             numbers["pce"] = True
-        parameters = {"source": kind, **self._gas(values)}
+        gas, on_gas = self._gas(values)
+        parameters = {"source": kind, **gas}
         if "collision" in values:
             parameters["collision"] = as_collision(values["collision"])
         if kind == "surface":
-            return self._surface(parameters, numbers, values)
+            planned = self._surface(parameters, numbers, values)
+        else:
+            planned = self._wave(parameters, numbers)
+        return planned._replace(remarks=on_gas + planned.remarks)
+
+    def _wave(self, parameters: dict[str, Any], numbers: dict[str, Any]) -> Planned:
         for key in ("T", "radius", "tau"):
             required(numbers, key)
         for key, other in ("rho", "beta"), ("eta_max", "y_max"):
             if key not in numbers and other not in numbers:
                 raise ValueError(f"the key {key!r} is missing; {other!r} can take its place")
-        wave = BlastWave(**numbers)
+        wave = QuietWave(**numbers)
         # A rho or an eta_max of None keeps the first release from reading the plan.
         parameters |= {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
         parameters |= {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
-        return parameters, self._hadrons_of_wave(wave, parameters)
+        remarks = if_too_hot(max(wave.T, wave.T_chem or 0))
+        return Planned(parameters, self._hadrons_of_wave(wave, parameters), remarks)
 
     def events_holding(self, hadrons: Any, parameters: dict[str, Any]) -> int:
-        source, gas = (
-            draws.source_of(parameters, self._locate),
-            gases.gas_of(parameters, self._locate),
-        )
-        return len(generate(source, gas, hadrons=hadrons, rng=0, **switches_in(parameters)))
+        cells = draws.cells_for(parameters, self._locate)
+        gas, options = gases.gas_of(parameters, self._locate), Options.from_stored(parameters)
+        return events_holding(hadrons, cells, gas, options, first=0, threads=1)
 
-    def _gas(self, values: dict[str, Any]) -> dict[str, Any]:
-        key = repr([values.get(key) for key in gases.KEYS])
+    def _gas(self, values: dict[str, Any]) -> tuple[dict[str, Any], Remarks]:
+        """Plan a gas. Its table's remarks are given once, and not for every point of a scan."""
+        key, remarks = repr([values.get(key) for key in gases.KEYS]), Remarks()
         if key not in self._gases:
-            self._gases[key] = gases.plan_gas(values, self._register, self._locate)
-        return self._gases[key]
+            self._gases[key], remarks = gases.plan_gas(values, self._register, self._locate)
+        return self._gases[key], remarks
 
-    def _hadrons_of_wave(self, wave: BlastWave, parameters: dict[str, Any]) -> float:
-        """Waves of the same matter have one density of candidates, which is found only once."""
-        effects = effects_for(switches_in(parameters))
-        if not all(effect.is_extensive for effect in effects):
+    def _hadrons_of_wave(self, wave: QuietWave, parameters: dict[str, Any]) -> float:
+        """Bound the hadrons. Waves of the same matter share their density of candidates."""
+        options = Options.from_stored(parameters)
+        if options.conserve:  # exact charges are not in proportion to the volume
             return _hadrons_per_event(wave, parameters, self._locate)
         matter = repr([item for item in parameters.items() if item[0] not in _SHAPE])
         if matter not in self._densities:
-            with warnings.catch_warnings():  # the wave itself has given any
-                warnings.simplefilter("ignore", UserWarning)
-                speck = replace(wave, radius=1e-6, tau=1e-6, rho=0.0, beta=None)
+            speck = replace(wave, radius=1e-6, tau=1e-6, rho=0.0, beta=None)
             hadrons = _hadrons_per_event(speck, parameters, self._locate)
-            self._densities[matter] = hadrons / bounding_volume(cells_of(speck), effects)
-        hadrons = self._densities[matter] * bounding_volume(cells_of(wave), effects)
+            self._densities[matter] = hadrons / bounding_volume(cells_of(speck), options.widths)
+        hadrons = self._densities[matter] * bounding_volume(cells_of(wave), options.widths)
         if hadrons < MAX_CANDIDATES:
             return hadrons
         return _hadrons_per_event(wave, parameters, self._locate)
 
     def _surface(
         self, parameters: dict[str, Any], numbers: dict[str, Any], values: dict[str, Any]
-    ) -> tuple[dict[str, Any], float]:
+    ) -> Planned:
         names = required(values, "surface")
         if names == []:
             raise ValueError("surface has an empty list of files")
@@ -123,18 +133,16 @@ class Sources:
 
         reading = draws.reading_of(parameters, self._locate)
         parameters["surface_format"] = reading.format
-        if needs_later_reader(reading.traits):
+        if needs_later_reader(**vars(reading.traits)):
             parameters[LATER_READER] = 2
-        for remark in reading.remarks:
-            warnings.warn(f"{name_files(list(map(self._locate, files)))}: {remark}", stacklevel=1)
-        warn_if_too_hot(reading.cells.T.max(), stacklevel=1)
-        return parameters, _hadrons_per_event(surface_of(reading.cells), parameters, self._locate)
+        events = draws.events_of(reading.cells, parameters, self._locate, 0, range(1))
+        remarks = labelled(name_files(list(map(self._locate, files))), reading.remarks)
+        remarks += if_too_hot(reading.cells.T.max()) + remarks_on(events)
+        return Planned(parameters, candidates_per_event(events), remarks)
 
 
-def _hadrons_per_event(
-    source: BlastWave | Surface, parameters: dict[str, Any], locate: Locate
-) -> float:
-    return candidates_per_event(draws.events_of(source, parameters, locate, 0, range(1)))
+def _hadrons_per_event(wave: QuietWave, parameters: dict[str, Any], locate: Locate) -> float:
+    return candidates_per_event(draws.events_of(cells_of(wave), parameters, locate, 0, range(1)))
 
 
 def expand_patterns(job: dict[str, Any], home: str) -> None:

@@ -5,15 +5,14 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qstat.events.effects import SWITCHES, Switches, dtype_for
+from qstat._core.hadrons.records import FINAL_HADRON, HADRON
+from qstat.events.options import Options
 
 MAX_POINTS = 100_000
 MAX_SHARDS = 1_000_000
@@ -55,10 +54,14 @@ class PointPlan:
         return range(shard * self.shard_size, min((shard + 1) * self.shard_size, self.count))
 
     @property
+    def options(self) -> Options:
+        return Options.from_stored(self.parameters)
+
+    @property
     def dtype(self) -> np.dtype[Any]:
-        return (
-            dtype_for(switches_in(self.parameters)) if self.quantity == EVENTS else np.dtype("<f8")
-        )
+        if self.quantity != EVENTS:
+            return np.dtype("<f8")
+        return FINAL_HADRON if self.options.decays else HADRON
 
     @property
     def row_shape(self) -> tuple[int, ...]:
@@ -87,24 +90,10 @@ class Plan:
     least_version: int = 1  # of the format, where the points alone do not show the need
 
 
-@contextmanager
-def naming(label: str) -> Iterator[None]:
-    """Put a point's label before each warning of a block."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield
-    for message, category in dict.fromkeys((str(each.message), each.category) for each in caught):
-        warnings.warn(f"{label}: {message}", category, stacklevel=1)
-
-
 def files_of(parameters: dict[str, Any], key: str) -> list[str]:
     """The checksums that a parameter holds: none, one or a list."""
     value = parameters.get(key, [])
     return value if isinstance(value, list) else [value]
-
-
-def switches_in(parameters: dict[str, Any]) -> Switches:
-    return {key: parameters[key] for key in SWITCHES if key in parameters}
 
 
 def folder_name(index: int, name: str) -> str:

@@ -126,7 +126,7 @@ def _contents(point: PointPlan, span: range, locate: Locate | None = None) -> Co
     """Reading needs no gas, and so no input files."""
     given, gas = point.parameters, gas_of(point.parameters, locate) if locate else None
     collision = Collision(**given["collision"]) if "collision" in given else None
-    return Contents(span, point.dtype, collision, gas=gas, widths="widths" in given)
+    return Contents(span, point.dtype, collision, gas=gas, widths=point.options.widths)
 
 
 def _layout(point: PointPlan, span: range) -> Layout:

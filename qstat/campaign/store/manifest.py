@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from qstat._released import LATER_READER
 from qstat._support.files import atomic_path, sync
 from qstat._version import STREAM_VERSION, __version__
 from qstat.campaign.plan import (
@@ -22,7 +23,7 @@ from qstat.campaign.plan import (
     folder_name,
     point_seed,
 )
-from qstat.campaign.plan.versions import FORMAT_VERSION, LATER_READER, format_version
+from qstat.campaign.plan.versions import FORMAT_VERSION, format_version
 from qstat.campaign.store.formats import FORMATS, input_checksum
 from qstat.campaign.store.shards import Receipt, Shards
 

@@ -9,10 +9,11 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from qstat.campaign.plan import EVENTS, PointPlan, naming
+from qstat.campaign.plan import EVENTS, PointPlan
 from qstat.campaign.store.manifest import Manifest, has_input, input_path
 from qstat.campaign.verify.law_fit import LawFit
 from qstat.campaign.verify.yield_fit import YieldFit
+from qstat.warnings import labelled, warn
 
 FALSE_ALARMS = 1e-4  # the chance that a sound campaign fails, whatever its number of points
 
@@ -42,8 +43,8 @@ def verify_point(manifest: Manifest, index: int, advance: Callable[[int], object
     if point.quantity != EVENTS:
         fit = LawFit(point, sum(len(point.span(shard)) for shard in present))
     elif all(has_input(manifest.folder, checksum) for checksum in point.inputs):
-        with naming(point.label):
-            fit = YieldFit(point, partial(input_path, manifest.folder), manifest.plan.format)
+        fit = YieldFit(point, partial(input_path, manifest.folder), manifest.plan.format)
+        warn(labelled(point.label, fit.remarks))
     count, recorded = 0, manifest.receipts[index]
     for shard in range(point.shards):
         if shard not in present:

@@ -9,32 +9,39 @@ from numpy.typing import NDArray
 from scipy.special import kl_div, pdtr, pdtrc
 
 from qstat._support.arrays import Floats, Ints
-from qstat.campaign.jobs.draws import source_of
+from qstat.campaign.jobs.draws import cells_for
 from qstat.campaign.jobs.gases import gas_of
-from qstat.campaign.plan import Locate, PointPlan, switches_in
+from qstat.campaign.plan import Locate, PointPlan
 from qstat.campaign.store.formats import FORMATS
-from qstat.events.effects import Fireball, effects_for, means_of
-from qstat.events.sources import cells_of
+from qstat.campaign.verify.totals import TotalsAudit
+from qstat.events.effects.decays import decays_for
+from qstat.events.pipeline import means_for
+
+# The relative errors of the means, with room to spare.
+_IDEAL_ERROR, _VISCOUS_ERROR = 1e-4, 1e-3
+# Exact charges make hadrons come in groups, such as an Omega with three kaons. This bounds a group.
+_PARTNERS = 8
+_OFF_SHELL = 1e-6  # the relative error that an energy may have
 
 
 class YieldFit:
-    """The yield of every species, every mass shell, and the rules that the effects add.
+    """A test of the yield of every species, of every mass shell, and of any exact charges.
 
-    Primordial hadrons have Poisson numbers, unless an effect gives them partners. Final ones come
-    in clusters, and have a test of their own. Text files do not say which of them are primordial.
+    Primordial hadrons have Poisson numbers, unless exact charges give them partners. Final ones
+    come in clusters, and have a test of their own. Text files do not say which are primordial.
     """
 
     def __init__(self, point: PointPlan, locate: Locate, format: str = "npy") -> None:
-        source, gas = source_of(point.parameters, locate), gas_of(point.parameters, locate)
-        means = means_of(
-            Fireball(cells_of(source), gas, effects_for(switches_in(point.parameters)))
-        )
-        self._margins, self._partners = (1 - means.error, 1 + means.error), means.partners
+        gas, options = gas_of(point.parameters, locate), point.options
+        means, self.remarks = means_for(cells_for(point.parameters, locate), gas, options)
+        error = _VISCOUS_ERROR if options.viscosity else _IDEAL_ERROR
+        self._margins, self._partners = (1 - error, 1 + error), _PARTNERS if options.conserve else 1
         self._renamed = FORMATS[format].renamed(gas)
-        self._audits = [audit() for audit in means.audits]
+        self._audit = TotalsAudit(gas, options, means.totals) if options.conserve else None
         primordial, self._final, self._is_sound = means.primordial(), None, True
         if means.final is not None:
-            self._final, most = _Counts(means.final), means.largest_clusters()
+            self._final = _Counts(means.final)
+            most = decays_for(gas, options.stable).largest_clusters()
             self._clusters = np.array([most[code] for code in self._final.codes])
             primordial = {code: mean for code, mean in primordial.items() if code in means.final}
         self._primordial = _Counts(primordial)
@@ -45,8 +52,8 @@ class YieldFit:
             for code, own in self._renamed.items():
                 rows["pdg"][written == code] = own
         codes = rows["pdg"]
-        for audit in self._audits:
-            self._is_sound &= audit.add(rows)
+        if self._audit:
+            self._is_sound &= self._audit.add(rows)
         if self._final:
             self._is_sound &= self._final.add(codes)
             if "ancestor" in (rows.dtype.names or ()):
@@ -55,7 +62,7 @@ class YieldFit:
                 codes, self._primordial = codes[:0], _Counts({})
         self._is_sound &= self._primordial.add(codes)
         energy = np.sqrt(sum(rows[name] ** 2 for name in ("mass", "px", "py", "pz")))
-        self._is_sound &= bool(np.allclose(rows["E"], energy, rtol=1e-6, atol=0))
+        self._is_sound &= bool(np.allclose(rows["E"], energy, rtol=_OFF_SHELL, atol=0))
 
     def p_value(self, count: int) -> float:
         primordial = self._primordial
@@ -70,7 +77,7 @@ class YieldFit:
             tails = np.append(
                 tails, self._cluster_tails(final.found, count * final.means, self._clusters)
             )
-        is_sound = self._is_sound and all(audit.are_complete(count) for audit in self._audits)
+        is_sound = self._is_sound and (not self._audit or self._audit.are_complete(count))
         return min(1.0, 2 * tails.size * float(tails.min())) * is_sound
 
     def _cluster_tails(self, found: NDArray[Any], means: Floats, largest: Any) -> Any:

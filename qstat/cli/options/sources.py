@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from qstat._support.arguments import brief
 from qstat.cli import options
 from qstat.events import BlastWave, HadronGas, Surface
-from qstat.events.effects import SWITCHES, Switches, checked_switches
 from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed
+from qstat.events.options import MEAN, VISCOSITIES, Conserve, Options, checked_options
 from qstat.events.sources import BAD_CELLS, COORDINATES, SURFACE_FORMATS
 
 _THERMAL = {
@@ -81,13 +83,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="keep only the species that this afterburner takes",
     )
     add = parser.add_argument_group("the effects").add_argument
-    for name, switch in SWITCHES.items():
-        kind: dict[str, Any] = {"action": "store_false" if switch.default else "store_true"}
-        if switch.choices:
-            kind = {"type": str.lower, "choices": switch.choices}
-        elif switch.check:
-            kind = names | {"metavar": switch.metavar}
-        add(switch.flag, dest=name, help=switch.help, **kind)
+    add(
+        "--viscosity",
+        type=str.lower,
+        choices=VISCOSITIES,
+        help="the viscous correction (default: none)",
+    )
+    add("--no-shear", dest="shear", action="store_false", help="leave out the shear stress")
+    add("--no-bulk", dest="bulk", action="store_false", help="leave out the bulk stress")
+    add(
+        "--conserve",
+        action="extend",
+        nargs="+",
+        metavar="B=N",
+        help="totals in every event, such as B=0 Q=0 S=0; or mean, for all three or for an N",
+    )
+    add("--decays", action="store_true", help="run strong and electromagnetic decays")
+    add("--stable", **names, help="further species that do not decay")
+    add("--widths", action="store_true", help="give broad states Breit-Wigner masses")
 
 
 def add_reading(add: Callable[..., Any]) -> None:
@@ -166,12 +179,33 @@ def gas_from(args: argparse.Namespace) -> HadronGas:
     return narrowed(whole, _names(args.particles), _names(args.without), args.known_to)
 
 
-def switches_from(args: argparse.Namespace, gas: HadronGas) -> Switches:
-    given = dict(vars(args))
-    for name, switch in SWITCHES.items():
-        if isinstance(given[name], list):
-            given[name] = switch.from_words(_names(given[name]) or [])
-    return checked_switches(gas, given, as_flags=True)
+def options_from(args: argparse.Namespace, gas: HadronGas) -> Options:
+    return checked_options(
+        gas,
+        decays=args.decays,
+        widths=args.widths,
+        stable=_names(args.stable),
+        viscosity=args.viscosity,
+        shear=args.shear,
+        bulk=args.bulk,
+        conserve=None if args.conserve is None else _totals(_names(args.conserve) or [""]),
+        as_flags=True,
+    )
+
+
+def _totals(words: list[str]) -> Conserve:
+    if [word.lower() for word in words] == [MEAN]:
+        return MEAN
+    totals: dict[str, int | str] = {}
+    for word in words:
+        if not (match := re.fullmatch(rf"([BQS])=([-+]?\d{{1,18}}|{MEAN})", word.strip(), re.I)):
+            raise ValueError(
+                f"--conserve {brief(word)} must be {MEAN} alone, or totals such as B=0 Q=2 S={MEAN}"
+            )
+        if (name := match[1].upper()) in totals:
+            raise ValueError(f"--conserve gives {name} twice")
+        totals[name] = MEAN if match[2].isalpha() else int(match[2])
+    return totals
 
 
 def _names(words: list[str] | None) -> list[str] | None:

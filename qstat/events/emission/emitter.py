@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._core.hadrons.emission import Emission, event_deviates
+from qstat._core.hadrons.emission import Emission, Stage, event_deviates
 from qstat._core.hadrons.records import HADRON
 from qstat._support.arrays import Floats, Ints
-from qstat.events.emission.setup import MAX_CANDIDATES, Setup, set_up
-from qstat.events.fireball import Fireball
-from qstat.events.gas import HadronGas, state_of
+from qstat.events.emission.setup import MAX_CANDIDATES, Setup
 from qstat.events.sources.cells import Cells
-from qstat.events.sources.flow import flow_of, mean_gamma
-
-if TYPE_CHECKING:
-    from qstat.events.effects.base import Effect
+from qstat.events.sources.flow import mean_gamma
 
 _JOB = 1 << 18  # candidates between looks at Ctrl-C
 
@@ -65,8 +59,8 @@ class Emitter:
 class Poisson(Emitter):
     """Each event has a Poisson number of candidates."""
 
-    def __init__(self, setup: Setup | None) -> None:
-        self._emission = Emission(setup.stages if setup else [])
+    def __init__(self, setup: Setup | None, stages: list[Stage]) -> None:
+        self._emission = Emission(stages)
         self.candidates = self.candidates_per_event = setup.candidates if setup else 0.0
 
     def jobs(self, key: tuple[int, int], events: range, size: int) -> tuple[int, Iterator[Job]]:
@@ -101,37 +95,15 @@ class Poisson(Emitter):
         return fewest, cdf / cdf[-1]
 
 
-# The last emitter of each source that is still alive, with what else it depends on.
-_EMITTERS: WeakKeyDictionary[Cells, tuple[object, Emitter]] = WeakKeyDictionary()
-
-
-def emitter_for(
-    cells: Cells, gas: HadronGas, effects: Sequence[Effect], threads: int = 1
-) -> Emitter:
-    wanted = state_of(gas), [effect.given for effect in effects]
-    known = _EMITTERS.get(cells)
-    if known is None or known[0] != wanted:
-        known = _EMITTERS[cells] = wanted, _new_emitter(Fireball(cells, gas, effects, threads))
-    return known[1]
-
-
-def _new_emitter(fireball: Fireball) -> Emitter:
-    setup = set_up(fireball)
-    emitter: Emitter = Poisson(setup)
-    for effect in fireball.effects:
-        emitter = effect.emitter(fireball, setup, emitter)
-    if not emitter.candidates <= MAX_CANDIDATES:
-        raise ValueError(_too_many(emitter.candidates, fireball.cells))
-    return emitter
-
-
-def _too_many(count: float, cells: Cells) -> str:
-    flow = flow_of(cells)
-    gamma = mean_gamma(flow) if flow else 1.0
+def require_size(emitter: Emitter, cells: Cells) -> None:
+    """Refuse events with more than MAX_CANDIDATES, and name the likely cause."""
+    if (count := emitter.candidates) <= MAX_CANDIDATES:
+        return
+    gamma = mean_gamma(cells.blast) if cells.blast else 1.0
     cause = "are T and mu in GeV, and lengths in fm?"
     if gamma > 10 and count / gamma <= MAX_CANDIDATES:
         cause = f"the flow multiplies the volume by its mean Lorentz factor, {gamma:.3g}"
-    return (
+    raise ValueError(
         f"an event would have up to {count:.3g} hadrons, and the limit is {MAX_CANDIDATES:.0e}: "
         f"{cause}"
     )

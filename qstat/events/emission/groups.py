@@ -9,11 +9,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads, slices
 from qstat.events.emission.cell_loops import partition
 from qstat.events.fireball import Fireball
+from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.numerics.reproducible import exp
 
 _MAX_GROUPS = 256  # so that a byte names each
@@ -21,7 +23,17 @@ _MANY = 40_000  # cells, which are worth a thread
 _TOLERATED_WASTE = 0.25  # an overestimate of the share of candidates lost to loose bounds
 
 
-class Kinds(NamedTuple):
+class Groups(NamedTuple):
+    """The groups of a fireball's chosen cells, and the gas that bounds each group."""
+
+    labels: NDArray[np.uint8]  # the group of each cell
+    T: Floats
+    mu: Floats  # a row for each group, and a column for each species
+    busiest: int  # the group with the most candidates
+    is_uniform: bool  # whether every cell has the T and mu of its group
+
+
+class _Kinds(NamedTuple):
     """The species of a gas, as arrays."""
 
     mass: Floats
@@ -31,8 +43,8 @@ class Kinds(NamedTuple):
     potentials: Floats  # beyond those of the charges
 
 
-class Group:
-    def __init__(self, columns: Floats, box: Floats, kinds: Kinds) -> None:
+class _Group:
+    def __init__(self, columns: Floats, box: Floats, kinds: _Kinds) -> None:
         """`columns` has the rows beta, alpha_B, alpha_S and alpha_Q, the volume and the members.
 
         `box` has the least and the greatest of each of the first four.
@@ -59,8 +71,8 @@ class Group:
         self._widths = (high - low) * (levers * rough).sum(axis=1) / max(rough.sum(), 1e-300)
         self.waste = self.rate * float(1 - exp(-self._widths.sum()))
 
-    def halves(self, threads: int) -> list[Group]:
-        """They take over its columns."""
+    def halves(self, threads: int) -> list[_Group]:
+        """Divide the group along its widest axis. The two halves reuse its columns."""
         axis, columns = int(np.argmax(self._widths)), self._columns
         low, high = self._low[axis], self._high[axis]
         lower = columns[axis] <= (np.sqrt(low * high) if axis == 0 else (low + high) / 2)
@@ -74,13 +86,20 @@ class Group:
                 boxes[:, i] = [(row[side].min(), row[side].max()) for side in sides]
 
         map_in_threads(divide, range(len(columns)), threads if lower.size > _MANY else 1)
-        return [Group(columns[:, side], boxes[i], self._kinds) for i, side in enumerate(sides)]
+        return [_Group(columns[:, side], boxes[i], self._kinds) for i, side in enumerate(sides)]
 
 
-def group_cells(fireball: Fireball, kinds: Kinds) -> list[Group]:
+def group_cells(fireball: Fireball) -> Groups:
     """Halve the most wasteful group until the bounds are tight."""
     cells, chosen, threads = fireball.cells, fireball.chosen, fireball.threads
-    columns = np.empty((6, chosen.size))
+    columns, hadrons = np.empty((6, chosen.size)), fireball.hadrons
+    kinds = _Kinds(
+        np.array([each.mass for each in hadrons]),
+        signs_of(hadrons),
+        charge_rows(hadrons).astype(np.float64).T,
+        np.array([each.degeneracy for each in hadrons], np.float64),
+        fireball.potentials,
+    )
 
     def fill(piece: slice) -> Floats:
         own, T = columns[:, piece], cells.T.take(chosen[piece])
@@ -93,7 +112,7 @@ def group_cells(fireball: Fireball, kinds: Kinds) -> list[Group]:
 
     ends = np.array(map_in_threads(fill, slices(chosen.size, _MANY), threads))
     box = np.column_stack([ends.min(axis=(0, 1)), ends.max(axis=(0, 1))])
-    groups = [Group(columns, box, kinds)]
+    groups = [_Group(columns, box, kinds)]
     while len(groups) < _MAX_GROUPS:
         if sum(g.waste for g in groups) <= _TOLERATED_WASTE * sum(g.rate for g in groups):
             break
@@ -101,4 +120,9 @@ def group_cells(fireball: Fireball, kinds: Kinds) -> list[Group]:
         worst = max(groups, key=lambda g: g.waste if g.waste > 1e-3 * g.rate else 0.0)
         groups.remove(worst)
         groups += worst.halves(threads)
-    return groups
+    labels = np.empty(chosen.size, np.uint8)
+    for label, group in enumerate(groups):
+        labels[group.members] = label
+    T, mu = np.array([g.T for g in groups]), np.array([g.mu for g in groups])
+    busiest = int(np.argmax([g.rate for g in groups]))
+    return Groups(labels, T, mu, busiest, all(g.is_uniform for g in groups))

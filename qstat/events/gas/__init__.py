@@ -1,11 +1,19 @@
 """The species of an event, their particle tables, and the files of those."""
 
 from qstat.events.gas.afterburners import AFTERBURNERS
+from qstat.events.gas.codes import charge_rows
 from qstat.events.gas.files import table_files
-from qstat.events.gas.hadron_gas import HadronGas, format_of, medium_of, state_of, table_of
+from qstat.events.gas.hadron_gas import (
+    HadronGas,
+    format_of,
+    medium_of,
+    read_gas,
+    state_of,
+    table_of,
+)
 from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
 
 __all__ = [
-    "AFTERBURNERS", "GAS_FORMATS", "STANDARD", "HadronGas", "format_of", "medium_of", "narrowed",
-    "state_of", "table_files", "table_of",
+    "AFTERBURNERS", "GAS_FORMATS", "STANDARD", "HadronGas", "charge_rows", "format_of", "medium_of",
+    "narrowed", "read_gas", "state_of", "table_files", "table_of",
 ]  # fmt: skip

@@ -15,6 +15,7 @@ from qstat.events.gas.files import read_table
 from qstat.events.gas.files.standard import standard_codes, standard_table
 from qstat.events.gas.particle_table import ParticleTable, State
 from qstat.species import Species
+from qstat.warnings import Remarks, warn
 
 _NAMED_LIKE_QUARKS = {"d": "deuteron", "t": "triton"}
 
@@ -106,7 +107,7 @@ class HadronGas:
 
         Warns
         -----
-        UserWarning
+        qstat.warnings.RepairedInputWarning
             If invalid decay channels were dropped, or branching ratios did not sum to 1. One
             warning covers the whole table.
 
@@ -120,9 +121,8 @@ class HadronGas:
         >>> [(hadron.pdg, hadron.mass) for hadron in gas]
         [(2212, 0.938), (-2212, 0.938)]
         """
-        table, emitted = read_table(path, format, decays)
-        gas = cls._emitting(emitted, table)
-        gas._format = format.lower()
+        gas, remarks = read_gas(path, format, decays, cls)
+        warn(remarks)
         return gas
 
     def known_to(self, afterburner: str) -> HadronGas:
@@ -198,6 +198,16 @@ class HadronGas:
         if len(self) > 8 or self._table is not None:
             return f"<HadronGas of {len(self)} species>"
         return f"HadronGas({[hadron.name for hadron in self]})"
+
+
+def read_gas(
+    path: PathLike, format: str, decays: PathLike | None = None, cls: type[HadronGas] = HadronGas
+) -> tuple[HadronGas, Remarks]:
+    """Do the work of `HadronGas.read`, but return the remarks instead of warning."""
+    table, emitted, remarks = read_table(path, format, decays)
+    gas = cls._emitting(emitted, table)
+    gas._format = format.lower()
+    return gas, remarks
 
 
 def table_of(gas: HadronGas) -> ParticleTable:

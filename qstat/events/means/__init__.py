@@ -1,1 +1,1 @@
-"""Mean numbers of hadrons, by quadrature. It runs the effects, and knows none of them."""
+"""Mean numbers and spectra of hadrons, by quadrature."""

@@ -21,14 +21,10 @@ from qstat._core.laws.quadrature import totals
 from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import slices
 from qstat.events.means.moments import moments
-from qstat.events.numerics.chebyshev import (
-    chebyshev_nodes,
-    coefficients_along,
-    transform,
-)
+from qstat.events.numerics.chebyshev import Axis, chebyshev_nodes, coefficients_along
 from qstat.events.numerics.reproducible import exp, expm1, log, product
 from qstat.events.sources.cells import HBAR_C, Cells, rest_frame_element
-from qstat.events.sources.flow import flow_of, mean_gamma
+from qstat.events.sources.flow import mean_gamma
 
 _PIECE = 1 << 15  # elements of a temporary array
 _WIDEST_BOX = 3.0  # the most by which the exponent of the occupation number varies along an axis
@@ -44,7 +40,7 @@ class Elements(NamedTuple):
 
 
 def elements_of(cells: Cells, chosen: Indices) -> Elements:
-    if flow := flow_of(cells):
+    if flow := cells.blast:
         volume = cells.volume[chosen] * mean_gamma(flow) / flow.gamma_max
         return Elements(volume, np.zeros_like(volume), np.zeros_like(volume))
     s0, s, interval = rest_frame_element(cells, chosen)
@@ -76,7 +72,7 @@ class _Box(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Some cells, as one law sees them."""
+    """Some cells, as one family of species sees them."""
 
     T: Floats
     beta: Floats
@@ -86,17 +82,6 @@ class Part(NamedTuple):
     def take(self, members: Indices) -> Part:
         elements = Elements(*(column.take(members) for column in self.elements))
         return Part(self.T.take(members), self.beta.take(members), self.mu.take(members), elements)
-
-
-class Axis:
-    """Chebyshev nodes over some values."""
-
-    def __init__(self, values: Floats, low: float, high: float, order: int) -> None:
-        self.values, self.low, self.scale = values, low, 2 / (high - low or 1)
-        points = chebyshev_nodes(order if high - low > 1e-12 * abs(low) else 1)
-        self.nodes: Floats = low + (high - low) * (1 + points) / 2
-        #: From sums of Chebyshev polynomials to the weights of the nodes.
-        self.to_nodes = transform(points.size)
 
 
 def numbers_at(masses: Floats, q: float, cells: Part) -> Floats:
@@ -157,7 +142,7 @@ def _gather(cells: Part, axes: tuple[Axis, Axis] | None, sizes: Floats | None) -
         sums[:, np.searchsorted(speeds, v0), np.arange(beta.size)] = volume, s, s * v0, s * v0 * v0
     else:
         first, second = axes
-        grid = moments(first, second, cells.elements, speeds)
+        grid = moments(first, second, *cells.elements, speeds)
         grid = product(grid.swapaxes(2, 3), first.to_nodes).transpose(2, 0, 3, 1)
         sums = product(grid, second.to_nodes).reshape(4, speeds.size + 1, -1)
         beta, mu = (

@@ -1,4 +1,6 @@
 from qstat._support.arrays import Floats
-from qstat.events.means.integrals import Axis, Elements
+from qstat.events.numerics.chebyshev import Axis
 
-def moments(first: Axis, second: Axis, elements: Elements, speeds: Floats) -> Floats: ...
+def moments(
+    first: Axis, second: Axis, volume: Floats, s: Floats, v0: Floats, speeds: Floats
+) -> Floats: ...

@@ -10,15 +10,17 @@ from qstat._core.structs cimport WIDEST
 
 
 @cython.wraparound(False)
-def moments(first, second, elements, const double[::1] speeds):
+def moments(
+    first, second, const double[::1] volume, const double[::1] s, const double[::1] v0,
+    const double[::1] speeds,
+):
     """Sums by the place of v0 among the speeds, the degree along each axis, and the term.
 
-    The axes are those of integrals.py, and the terms are the volume, s, s v0 and s v0^2. It is
+    `first` and `second` are each an `Axis`. The terms are the volume, s, s v0 and s v0^2. It is
     quickest if the cells are in the order of their v0.
     """
     cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef const double[::1] x = first.values, y = second.values
-    cdef const double[::1] volume = elements.volume, s = elements.s, v0 = elements.v0
     cdef double x_low = first.low, x_scale = first.scale, y_low = second.low, y_scale = second.scale
     cdef int order = second.nodes.size
     if max(order, first.nodes.size) > MOST_NODES:

@@ -198,3 +198,14 @@ def _terms(series: Floats) -> tuple[Ints, Floats]:
     degrees = np.zeros((kept.size, _AXES), np.int64)
     degrees[:, : series.ndim - 1] = np.transpose(np.unravel_index(kept, series.shape[1:]))
     return degrees, np.ascontiguousarray(flat[:, kept].T)
+
+
+class Axis:
+    """Chebyshev nodes over some values."""
+
+    def __init__(self, values: Floats, low: float, high: float, order: int) -> None:
+        self.values, self.low, self.scale = values, low, 2 / (high - low or 1)
+        points = chebyshev_nodes(order if high - low > 1e-12 * abs(low) else 1)
+        self.nodes: Floats = low + (high - low) * (1 + points) / 2
+        #: From sums of Chebyshev polynomials to the weights of the nodes.
+        self.to_nodes = transform(points.size)

@@ -9,12 +9,13 @@ from qstat.events.output.sequence import (
     Events,
     candidates_per_event,
     in_pieces,
+    remarks_on,
     visit_pieces,
     write_events,
 )
 
 __all__ = [
     "EVENT_FORMATS", "MAX_EVENTS", "SUFFIXES", "Arrays", "Collision", "Contents", "EventFormat",
-    "Events", "Piece", "candidates_per_event", "format_for", "in_pieces", "visit_pieces",
-    "write_events",
+    "Events", "Piece", "candidates_per_event", "format_for", "in_pieces", "remarks_on",
+    "visit_pieces", "write_events",
 ]  # fmt: skip

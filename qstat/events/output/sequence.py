@@ -7,21 +7,24 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, overload
 
+import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Ints, MemoryAdvice
 from qstat._support.files import PathLike, atomic_path, require_space
 from qstat._support.files.streams import EagerFile
 from qstat._support.threads.turns import Turn, run_in_turns
-from qstat.events.effects import SWITCHES, Switches, checked_switches, effects_for
-from qstat.events.emission.emitter import emitter_for
 from qstat.events.gas import HadronGas
+from qstat.events.mismatches import mismatches
+from qstat.events.options import Options, checked_options
 from qstat.events.output.collision import Collision
 from qstat.events.output.files import format_for
 from qstat.events.output.files.base import Contents, Piece, Prepare
 from qstat.events.output.gathering import gather
 from qstat.events.output.jagged import as_awkward
+from qstat.events.pipeline import emitter_for
 from qstat.events.sources.cells import Cells
+from qstat.warnings import Remarks
 
 MAX_EVENTS = 2**31 - 1  # event files number them with 32 bits
 _PICKLE_VERSION = 3
@@ -56,13 +59,12 @@ class Events(Sequence[NDArray[Any]]):
         gas: HadronGas,
         key: tuple[int, int],
         numbers: range,
-        switches: Switches | None = None,
+        options: Options | None = None,
         threads: int = 1,
     ) -> None:
         self._cells, self._gas, self._key, self._numbers = cells, gas, key, numbers
-        # Older pickles give None, or the Effects of _released.py.
-        self._switches, self._threads = dict((switches or {}).items()), threads
-        self._emitter = emitter_for(cells, gas, effects_for(self._switches), threads)
+        self._options, self._threads = options or Options(), threads
+        self._emitter, self._remarks = emitter_for(cells, gas, self._options, threads)
         self._kept: NDArray[Any] | None = None
         self._kept_starts: Ints | None = None
 
@@ -207,9 +209,32 @@ class Events(Sequence[NDArray[Any]]):
             raise ValueError(f"a slice of events must have step 1, not {numbers.step}")
         return self._slice(numbers)
 
+    def __contains__(self, value: object) -> bool:
+        return next(self._matches(value, range(len(self))), None) is not None
+
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+        """Return the place of the first event whose rows equal those of `value`."""
+        if (place := next(self._matches(value, range(len(self))[start:stop]), None)) is None:
+            raise ValueError("the value is not among these events")
+        return place
+
+    def count(self, value: Any) -> int:
+        """Return the number of events whose rows equal those of `value`."""
+        return sum(1 for _ in self._matches(value, range(len(self))))
+
+    def _matches(self, value: object, places: range) -> Iterator[int]:
+        if not isinstance(value, np.ndarray) or value.dtype != self._emitter.dtype:
+            return
+        if value.size and self._kept is None:  # a hadron names the only event that can hold it
+            place = int(value["event"].flat[0]) - self._numbers.start
+            places = range(max(place, places.start), min(place + 1, places.stop))
+        for place, event in zip(places, self[places.start :][: len(places)], strict=True):
+            if np.array_equal(event, value):
+                yield place
+
     def __reduce__(self) -> tuple[Any, ...]:
         kept = {"_kept": self._kept, "_kept_starts": self._kept_starts}
-        made_from = self._cells, self._gas, self._key, self._numbers, self._switches
+        made_from = self._cells, self._gas, self._key, self._numbers, self._options.stored()
         return _unpickle, (_PICKLE_VERSION, *made_from, self._threads), kept
 
     def __repr__(self) -> str:
@@ -217,10 +242,16 @@ class Events(Sequence[NDArray[Any]]):
 
 
 def _unpickle(version: int, *arguments: Any) -> Events:
-    if version > _PICKLE_VERSION or arguments[4].keys() - SWITCHES.keys():
+    if version > _PICKLE_VERSION or arguments[4].keys() - Options._fields:
         raise ValueError("these events were pickled by a newer qstat: upgrade to open them")
-    checked_switches(arguments[1], arguments[4])  # a newer one may know further choices
-    return Events(*arguments)
+    cells, gas, key, numbers, stored, threads = arguments
+    # The options are checked again, because a newer qstat may know further values for them.
+    return Events(cells, gas, key, numbers, checked_options(gas, **stored), threads)
+
+
+def remarks_on(events: Events) -> Remarks:
+    """Return all that `generate` warns of for the source, the gas and the options of events."""
+    return events._remarks + mismatches(events._cells, events._gas, events._options)
 
 
 def candidates_per_event(events: Events) -> float:
@@ -248,7 +279,7 @@ def write_events(
     format = format_for(path, name, collision is not None)
     dtype, hadrons = events._emitter.dtype, candidates_per_event(events) * len(events)
     contents = Contents(
-        events._numbers, dtype, collision, hadrons, events._gas, "widths" in events._switches
+        events._numbers, dtype, collision, hadrons, events._gas, events._options.widths
     )
     format.check(contents)
     try:

@@ -2,20 +2,21 @@
 
 from qstat.events.sources.assembly import COORDINATES
 from qstat.events.sources.bad_cells import BAD_CELLS
-from qstat.events.sources.blast_wave import BlastWave
-from qstat.events.sources.cells import BULK_ROW, POTENTIALS, Geometry, rest_frame_element
-from qstat.events.sources.files.formats import SURFACE_FORMATS
-from qstat.events.sources.files.reading import (
-    NoCells,
-    Reading,
-    name_files,
-    read_files,
+from qstat.events.sources.blast_wave import BlastWave, QuietWave
+from qstat.events.sources.cells import (
+    BULK_ROW,
+    POTENTIALS,
+    Cells,
+    Geometry,
+    rest_frame_element,
+    rest_shear,
 )
-from qstat.events.sources.flow import y_max_of
-from qstat.events.sources.surface import Surface, cells_of, surface_of
+from qstat.events.sources.files.formats import SURFACE_FORMATS
+from qstat.events.sources.files.reading import NoCells, Reading, name_files, read_files
+from qstat.events.sources.surface import Surface, cells_of
 
 __all__ = [
     "BAD_CELLS", "BULK_ROW", "COORDINATES", "POTENTIALS", "SURFACE_FORMATS",
-    "BlastWave", "Geometry", "NoCells", "Reading", "Surface", "cells_of", "name_files",
-    "read_files", "rest_frame_element", "surface_of", "y_max_of",
+    "BlastWave", "Cells", "Geometry", "NoCells", "QuietWave", "Reading", "Surface", "cells_of",
+    "name_files", "read_files", "rest_frame_element", "rest_shear",
 ]  # fmt: skip

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,6 +11,7 @@ from qstat import species
 from qstat._support.arrays import Floats, Indices
 from qstat.events.sources.cells import Cells, Geometry, describe_fault
 from qstat.species import Species
+from qstat.warnings import Remarks, RepairedInputWarning
 
 BAD_CELLS = ("error", "skip")
 _HINT = '; bad_cells="skip" (--bad-cells skip) leaves such cells out'
@@ -104,22 +104,23 @@ class Sieve:
         """Of the whole volume, the part that is left out."""
         return self.volume / (self.volume + float(kept_volume.sum())) if self.volume else 0.0
 
-    def remarks(self, kept_volume: Floats) -> list[str]:
-        """One, if any cell was left out. An error, if every cell was."""
+    def remarks(self, kept_volume: Floats) -> Remarks:
+        """Return a remark if any cell was left out. Raise an error if every cell was."""
         if not self.count:
             return []
         if not kept_volume.size:
             raise ValueError(f"every cell is bad: {self.first}")
         unknown = f" ({self.unmeasured} of unknown volume aside)" * bool(self.unmeasured)
-        return [
+        text = (
             f"skipped {self.count} bad cell{'s' * (self.count > 1)} of "
             f"{self.count + kept_volume.size}, with {100 * self.share(kept_volume):.3g}% of the "
             f"volume{unknown}; for example, {self.first}"
-        ]
+        )
+        return [RepairedInputWarning(text)]
 
 
-def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> Indices:
-    """The cells that have a volume. One in which a boson condenses is an error, or left out."""
+def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> tuple[Indices, Remarks]:
+    """Return the cells that have a volume. One with a condensed boson is an error, or left out."""
     sieve = Sieve(cells.skips_bad, cells.name)
     try:
         sieve.judge_bosons(cells.mu, hadrons)
@@ -129,7 +130,5 @@ def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> Indices:
         raise
     sound = sieve.close_block(cells.volume)
     if sound is None:
-        return np.flatnonzero(cells.volume > 0)
-    for remark in sieve.remarks(cells.volume[sound]):
-        warnings.warn(remark, UserWarning, stacklevel=1)
-    return sound[cells.volume[sound] > 0]
+        return np.flatnonzero(cells.volume > 0), []
+    return sound[cells.volume[sound] > 0], sieve.remarks(cells.volume[sound])

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from qstat._released import wave_has_one_bound
 from qstat._support.arguments import as_flag, as_real
-from qstat._support.units import warn_if_too_hot
+from qstat._support.units import if_too_hot
 from qstat.events.sources.cells import LARGEST_RAPIDITY, Cells, Geometry, check_thermal
 from qstat.events.sources.flow import Flow, gamma_of
+from qstat.warnings import warn
 
 _FASTEST = 0.999999
 _OPTIONAL = ("rho", "beta", "eta_max", "y_max", "T_chem")
@@ -128,6 +130,10 @@ class BlastWave:
         return cls(T, radius, tau, eta_max=eta_max, beta=as_real("beta", beta), **rest)
 
     def __post_init__(self) -> None:
+        self._check()
+        warn(if_too_hot(max(self.T, self.T_chem or 0)))
+
+    def _check(self) -> None:
         if as_flag("pce", vars(self).pop("pce")):
             vars(self)["pce"] = True
         for name in (each.name for each in fields(self) if each.init and each.name != "pce"):
@@ -144,8 +150,6 @@ class BlastWave:
                 )
         vars(self)["_cells"] = cells = self._cell()
         check_thermal(cells.T, cells.mu, cells.name)
-        # from_velocity is one more call away from the user.
-        warn_if_too_hot(max(self.T, cells.T[0]), stacklevel=3 + (self.beta is not None))
 
     def _cell(self) -> Cells:
         edge, span = self._one_of("rho", "beta"), self._one_of("eta_max", "y_max")
@@ -182,8 +186,8 @@ class BlastWave:
             span=np.array([span]),
             T=np.array([self.T_chem or self.T]),
             mu=np.array([[self.mu_B], [self.mu_S], [self.mu_Q]]),
-            # A plain tuple marks the waves that are drawn without patches; see emission/setup.py.
-            blast=flow if vars(self).keys() & {"y_max", "T_chem", "beta"} else flow[:6],
+            blast=flow,
+            has_one_bound=wave_has_one_bound(vars(self)),
         )
 
     def _one_of(self, first: str, second: str) -> float:
@@ -203,3 +207,10 @@ class BlastWave:
 
     def _given(self) -> dict[str, float]:
         return {name: value for name, value in vars(self).items() if name != "_cells"}
+
+
+class QuietWave(BlastWave):
+    """A blast wave that gives no warning when it is made, for campaigns, which collect remarks."""
+
+    def __post_init__(self) -> None:
+        self._check()

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from qstat._core.hadrons import formulas, records
+from qstat._released import cells_as_pickled, cells_from_pickle
 from qstat._support.arrays import Floats, Indices, Ints
+from qstat.events.sources.flow import Flow
 
 HBAR_C = 0.1973269804593025  # GeV fm
 POTENTIALS = ("mu_B", "mu_S", "mu_Q")
@@ -45,7 +47,8 @@ class Cells:
     span: Floats  # half the range of rapidity over which they are spread
     T: Floats
     mu: Floats  # a row for each of POTENTIALS
-    blast: tuple[float, ...] = ()
+    blast: Flow | None = None  # None for a surface
+    has_one_bound: bool = False  # whether a blast wave is drawn without patches, where it can be
     lines: Ints | None = None  # where the cells are in their file; 0 if it is binary
     numbers: Indices | None = None  # their indices in the input, if any were skipped
     files: tuple[tuple[int, str], ...] = ()  # the first cell and the path of each, if several
@@ -56,6 +59,24 @@ class Cells:
     #: T, the potentials and the files' e in GeV/fm^3, for a few cells that each stand for an equal
     #: share of the volume. e is 0 where a file has none.
     energy_sample: Floats | None = None
+
+    @property
+    def kinetic_T(self) -> float:
+        """The temperature of a blast wave's momenta, or 0 if that is `T`."""
+        return self.blast.kinetic_T if self.blast else 0.0
+
+    @property
+    def y_max(self) -> float:
+        """The rapidity window of a boost-invariant source, or 0 for any other source."""
+        is_slice = self.geometry == Geometry.BOOST_INVARIANT
+        has_window = self.blast.is_boost_invariant if self.blast else is_slice
+        return float(self.span[0]) if has_window else 0.0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return cells_as_pickled(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(cells_from_pickle(state, Flow))
 
     def take(self, indices: Indices) -> Cells:
         """Some of the cells, without their lines and files."""
@@ -81,6 +102,19 @@ class Cells:
 def rest_frame_element(cells: Cells, chosen: Indices | None = None) -> Floats:
     """Rows of the elements at rest: the time part s0, the space part's length s, and s^2 - s0^2."""
     return formulas.evaluate(formulas.REST_ELEMENT, [*cells.u, *cells.sigma], chosen)
+
+
+def rest_shear(cells: Cells, chosen: Indices | None = None) -> Floats:
+    """Return six rows of the traceless shear tensor in the rest frame, and a row of its norm.
+
+    An eighth row has the share of the norm by which the tensor was not transverse and traceless.
+    """
+    assert cells.stress is not None
+    columns = [*cells.stress[:BULK_ROW], *cells.u]
+    if not cells.has_milne_stress:
+        return formulas.evaluate(formulas.REST_SHEAR, columns, chosen)
+    t, _, _, z = cells.position
+    return formulas.evaluate(formulas.REST_SHEAR_FROM_MILNE, [*columns, t, z], chosen)
 
 
 def name_cell(

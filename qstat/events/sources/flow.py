@@ -13,13 +13,12 @@ from qstat._core.hadrons.blast import PatchFlow
 from qstat._core.hadrons.records import PATCH
 from qstat._support.arrays import Floats
 from qstat.events.numerics.reproducible import cosh_sinh, exp, log
-from qstat.events.sources.cells import Cells, Geometry
 
 _RINGS, _SECTORS = 32, 16
 
 
 class Flow(NamedTuple):
-    """`Cells.blast`. A wave that needs only the first six holds them as a plain tuple."""
+    """The shape and the flow of a blast wave. Pickles hold the fields in this order."""
 
     radius_x: float
     radius_y: float
@@ -31,22 +30,6 @@ class Flow(NamedTuple):
     is_boost_invariant: bool = False
     kinetic_T: float = 0.0  # the T of the momenta, or 0 if that is the cell's own
     pce: bool = False  # whether the gas cools to that in partial chemical equilibrium
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Releases that lack the last field refuse just the pickles that need it."""
-        return Flow, tuple(self if self.pce else self[:-1])
-
-
-def flow_of(cells: Cells) -> Flow | None:
-    fields: tuple[Any, ...] = cells.blast
-    return Flow(*fields) if fields else None
-
-
-def y_max_of(cells: Cells) -> float:
-    """The window of a boost-invariant source of either kind, and 0 for any other."""
-    flow = flow_of(cells)
-    has_window = flow.is_boost_invariant if flow else cells.geometry == Geometry.BOOST_INVARIANT
-    return float(cells.span[0]) if has_window else 0.0
 
 
 def gamma_of(value: ArrayLike, is_velocity: bool) -> Floats:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from qstat._support.arguments import as_choice, as_flag
 from qstat._support.arrays import Floats, as_reals, as_vectors
 from qstat._support.files import PathLike
-from qstat._support.units import warn_if_too_hot
+from qstat._support.units import if_too_hot
 from qstat.events.sources.assembly import (
     COORDINATES,
     MAX_CELLS,
@@ -29,6 +28,7 @@ from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
 from qstat.events.sources.blast_wave import BlastWave
 from qstat.events.sources.cells import BULK_ROW, POTENTIALS, SHEAR_ROWS, Cells, Geometry
 from qstat.events.sources.files.reading import name_files, paths_of, read_files
+from qstat.warnings import labelled, warn
 
 
 class Surface:
@@ -129,9 +129,7 @@ class Surface:
             T, stress = _per_cell("T", T, (count,)), _stress(shear, bulk, count, sieve)
             cells, kept = assemble(vectors, T, mu, y_max, size, sieve, stress)
         self._cells = replace(cells, numbers=kept)
-        for remark in sieve.remarks(cells.volume):
-            warnings.warn(remark, UserWarning, stacklevel=2)
-        warn_if_too_hot(cells.T.max(), stacklevel=2)
+        warn(sieve.remarks(cells.volume) + if_too_hot(cells.T.max()))
 
     @classmethod
     def read(
@@ -209,9 +207,7 @@ class Surface:
             bad_cells=bad_cells,
             threads=threads,
         )
-        for remark in reading.remarks:
-            warnings.warn(f"{name_files(paths)}: {remark}", UserWarning, stacklevel=2)
-        warn_if_too_hot(reading.cells.T.max(), stacklevel=2)
+        warn(labelled(name_files(paths), reading.remarks) + if_too_hot(reading.cells.T.max()))
         surface = cls.__new__(cls)
         surface._cells = reading.cells
         return surface
@@ -233,13 +229,6 @@ def cells_of(source: BlastWave | Surface) -> Cells:
     if not isinstance(source, (BlastWave, Surface)):
         raise TypeError(f"source must be a BlastWave or a Surface, not {type(source).__name__}")
     return source._cells
-
-
-def surface_of(cells: Cells) -> Surface:
-    """For callers that read files themselves, to learn more than `Surface.read` tells."""
-    surface = Surface.__new__(Surface)
-    surface._cells = cells
-    return surface
 
 
 def _in_shape(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from qstat._core.hadrons.emission import Stage
 from qstat.events.effects.charges.ensemble import Ensemble
 from qstat.events.effects.charges.filling import Filling, Tables
 from qstat.events.effects.charges.means import TooManyTerms, reachable_terms
@@ -24,7 +25,7 @@ _PILOTS, _PILOT_WORK, _LEAST_TRIES = 3, 3e7, 30
 class ExactCharges(Emitter):
     """It runs the stages of a set-up whose first one has equal weights, and so can be steered."""
 
-    def __init__(self, ensemble: Ensemble, setup: Setup) -> None:
+    def __init__(self, ensemble: Ensemble, setup: Setup, stages: list[Stage]) -> None:
         kinds, labels, volume = setup.picks.kinds, setup.labels, setup.volume
         rates = setup.group_rates * (setup.candidates / setup.group_rates.sum())
         self._sampler, self._tries = _sampler_for(ensemble)
@@ -37,7 +38,7 @@ class ExactCharges(Emitter):
         ends = np.searchsorted(classes[picked], np.arange(ensemble.means.size + 1))
         members = np.argsort(labels, kind="stable")
         self._filling = Filling(
-            setup.stages,
+            stages,
             Tables(weights, ends, np.column_stack([groups, picked])),
             Tables(
                 volume[members],

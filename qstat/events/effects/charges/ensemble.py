@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from qstat._support.arrays import Floats, Indices, Ints
-from qstat.events.effects.charges.option import CHARGES, MEAN, Conserved
 from qstat.events.effects.charges.totals import pools_of
 from qstat.events.emission.setup import MAX_CANDIDATES
 from qstat.events.gas.codes import charge_rows
 from qstat.events.numerics.reproducible import exp
+from qstat.events.options import CHARGES, MEAN
 from qstat.species import Species
 
 _RAREST = 25.0  # -ln of the least chance that totals may have: some 7 standard deviations
@@ -45,7 +45,9 @@ class Ensemble(NamedTuple):
         )
 
 
-def ensemble_of(hadrons: Sequence[Species], numbers: Floats, wanted: Conserved) -> Ensemble:
+def ensemble_of(
+    hadrons: Sequence[Species], numbers: Floats, wanted: Mapping[str, int | str]
+) -> Ensemble:
     """From the grand-canonical mean of each species. Totals that hardly ever occur are an error."""
     if not (count := float(numbers.sum())) <= MAX_CANDIDATES:
         raise ValueError(
@@ -81,16 +83,16 @@ def tilted(
     """
     rows, goal = charges.T.astype(np.float64), np.array(totals, np.float64)
     theta, tilts, start = np.zeros(3), np.ones(means.size), math.fsum(means)
-    rarity = 0.0
+    minus_log_chance = 0.0
     for _ in range(steps):
         weighted = rows * (means * tilts)
         missing = goal - weighted.sum(axis=1)
         step = _solve((weighted[:, None] * rows).sum(axis=2).tolist(), missing.tolist())
         if (step * missing).sum() < 1e-3:
-            return tilts, rarity
+            return tilts, minus_log_chance
         theta = theta + step / max(np.abs((step[:, None] * rows).sum(axis=0)).max(initial=0), 1)
         tilts = exp((theta[:, None] * rows).sum(axis=0))
-        if (rarity := (theta * goal).sum() + start - math.fsum(means * tilts)) > rarest:
+        if (minus_log_chance := (theta * goal).sum() + start - math.fsum(means * tilts)) > rarest:
             break
     return None
 

@@ -6,32 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from qstat.events.effects.base import Effect
+from qstat._support.arrays import Floats
 from qstat.events.effects.chemistry.mixture import mixture_for
-from qstat.events.fireball import Fireball
-from qstat.events.sources.flow import flow_of
+from qstat.events.gas import HadronGas
+from qstat.events.sources.cells import Cells
 
 
-class Chemistry(Effect):
-    """It turns a blast wave with `pce` into one at T, in which each species has its own mu."""
+def cooled(cells: Cells, gas: HadronGas, widths: bool) -> tuple[Cells, Floats]:
+    """Turn a blast wave with `pce` into one at its kinetic T, and a potential for each species.
 
-    switches = ()
-
-    def __str__(self) -> str:
-        return "partial chemical equilibrium"
-
-    def amend_gas(self, fireball: Fireball) -> None:
-        cells, flow = fireball.cells, flow_of(fireball.cells)
-        if not (flow and flow.pce and flow.kinetic_T):
-            return
-        mixture = mixture_for(fireball.gas, "widths" in self.given)
-        found = mixture.potentials(
-            flow.kinetic_T, float(cells.T[0]), tuple(cells.mu[:, 0].tolist())
-        )
-        fireball.potentials = np.array([found[hadron.pdg] for hadron in fireball.gas])
-        fireball.cells = replace(
-            cells,
-            T=np.array([flow.kinetic_T]),
-            mu=np.zeros_like(cells.mu),
-            blast=flow._replace(kinetic_T=0.0, pce=False),
-        )
+    Any other source stays as it is, and its species' own potentials are 0.
+    """
+    flow, T = cells.blast, cells.kinetic_T
+    if not (flow and flow.pce and T):
+        return cells, np.zeros(len(gas))
+    mu = mixture_for(gas, widths).potentials(T, float(cells.T[0]), tuple(cells.mu[:, 0].tolist()))
+    flow = flow._replace(kinetic_T=0.0, pce=False)
+    cold = replace(cells, T=np.array([T]), mu=np.zeros_like(cells.mu), blast=flow)
+    return cold, np.array([mu[hadron.pdg] for hadron in gas])

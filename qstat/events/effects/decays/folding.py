@@ -14,7 +14,6 @@ f1 = D / k and f2 = F - mu cosh(a) f1 (Mazeliauskas et al., arXiv:1809.11049). E
 from __future__ import annotations
 
 import math
-import warnings
 from functools import lru_cache
 
 import numpy as np
@@ -27,6 +26,7 @@ from qstat.events.means.spectra import PROMISED, Part, RestFrame
 from qstat.events.means.spectra.boosts import PER_ROOT, Tabulated
 from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform
 from qstat.events.numerics.lagrange import BELOW, ORDER, stencils
+from qstat.warnings import AccuracyWarning, Remarks
 
 _STEP = 1 / 32  # in rapidity, unless the gas is cold
 _COLD, _HEAVY = 0.07, 3.0  # GeV: below this T, or above this mass, the step is divided,
@@ -46,10 +46,10 @@ _INTERVAL = _WEIGHTS @ stencils((1 + _NODES) / 2)[1] / 2  # integrates between t
 
 def daughters(
     decays: DecayTables, widths: bool, rest: RestFrame, codes: list[int]
-) -> dict[int, list[Part]]:
-    """What decays add to these final species."""
+) -> tuple[dict[int, list[Part]], Remarks]:
+    """Return what decays add to the distributions of some final species."""
     if not decays.heaviest_parent:
-        return {}
+        return {}, []
     T, cold = min(rest.T, rest.T_numbers), _COLD * max(decays.heaviest_parent / _HEAVY, 1)
     if (fineness := math.ceil(cold / T)) > _FINEST:
         raise ValueError(
@@ -58,15 +58,20 @@ def daughters(
         )
     fineness = _FINEST if len(rest.rules) <= _FEW else fineness
     result: dict[int, list[Part]] = {code: [] for code in codes}
+    remarks: Remarks = []
     for effort, share in _efforts(rest):
         if not (known := _known(decays, widths, fineness, effort)):
             step = _STEP / fineness
             known.append(Descendants(decays, rest.rules, rest.states, widths, step, effort))
         ancestors = _Ancestors(known[0], rest)
         for code, sample in zip(codes, known[0].samples(codes), strict=True):
-            scales = ancestors.scales(sample, known[0].means[decays.finals.index(code)], code)
+            means = known[0].means[decays.finals.index(code)]
+            scales, error = ancestors.scales(sample, means, code)
             result[code] += [ancestors.folded(each, share * scales) for each in sample.histograms]
-    return result
+            if error > _TOLERANCE:
+                text = f"the species {code} comes from rare decays, so its spectrum is good only"
+                remarks.append(AccuracyWarning(f"{text} to about {error:.1%}"))
+    return result, remarks
 
 
 def _efforts(rest: RestFrame) -> list[tuple[int, float]]:
@@ -111,25 +116,19 @@ class _Ancestors:
         self._s = centre + half * chebyshev_nodes(order)
         self._weights = transform(order).T @ (polynomials((s - centre) / half, order) * factors)
 
-    def scales(self, sample: Sample, means: Floats, code: int) -> Floats:
-        """For each row, the factor that gives its kind the exact number of this species."""
+    def scales(self, sample: Sample, means: Floats, code: int) -> tuple[Floats, float]:
+        """Return row factors that make the daughter's number exact, and the sampling error."""
         rest = self._rest
         exact, found = (
             np.add.reduceat(self._densities * each, self._rows.firsts)
             for each in (means, sample.found)
         )
-        is_found = found > 0
+        is_found, error = found > 0, 0.0
         if (total := exact.sum() + rest.density(code)) > 0:
             error = math.sqrt((np.square(exact / total) / np.maximum(sample.counts, 1)).sum())
-            if error > _TOLERANCE:
-                warnings.warn(
-                    f"the species {code} comes from rare decays, so its spectrum is good only to "
-                    f"about {error:.1%}",
-                    stacklevel=5,
-                )
         ratios = np.divide(exact, found, np.zeros(exact.size), where=is_found)
         ratios *= exact.sum() / (exact[is_found].sum() or 1)
-        return np.repeat(ratios, np.diff(self._rows.firsts, append=means.size))
+        return np.repeat(ratios, np.diff(self._rows.firsts, append=means.size)), error
 
     def folded(self, histogram: Histogram, scales: Floats) -> Part:
         step, mass = self._rows.step, histogram.mass / self._rest.T

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -18,7 +17,9 @@ from qstat.events.effects.viscosity.medium import DEEPEST, Medium
 from qstat.events.effects.viscosity.stress import lay_corrections, shear_factors
 from qstat.events.numerics.chebyshev import interpolated
 from qstat.events.numerics.reproducible import log
-from qstat.events.sources.cells import BULK_ROW, PIECE, Cells, require
+from qstat.events.options import Options
+from qstat.events.sources.cells import BULK_ROW, PIECE, Cells, require, rest_shear
+from qstat.warnings import LargeStressWarning, Remarks, RepairedInputWarning
 
 _LEAST_PRESSURE = 0.01  # P + Pi, over P
 _MOST_PRESSURE = 0.8  # Pi over e/3 - P; at 1 the pressure would be that of radiation
@@ -33,6 +34,7 @@ class Corrections(NamedTuple):
     is_space_like: NDArray[np.bool_]
     is_weighted: bool  # by 1 + delta, and not mapped
     sees_charges: bool  # whether it has terms in B, S or Q
+    remarks: Remarks  # on a stress that is inconsistent or too large
 
 
 class _Parts(NamedTuple):
@@ -46,18 +48,12 @@ class _Parts(NamedTuple):
 
 
 def corrections_for(
-    cells: Cells,
-    chosen: Indices,
-    medium: Medium,
-    form: str,
-    has_shear: bool,
-    has_bulk: bool,
-    threads: int = 1,
+    cells: Cells, chosen: Indices, medium: Medium, options: Options, threads: int
 ) -> Corrections:
-    """It warns of a stress that is inconsistent or too large."""
+    form, count = options.viscosity, chosen.size
+    assert form
     assert cells.stress is not None
-    count = chosen.size
-    bulk = cells.stress[BULK_ROW].take(chosen) if has_bulk else np.zeros(count)
+    bulk = cells.stress[BULK_ROW].take(chosen) if options.bulk else np.zeros(count)
     _require_sound("bulk", bulk, cells, chosen)
     rows, volume = np.empty((count, _FORMS[form].width)), np.empty(count)
     is_edge, is_space_like = np.empty((2, count), bool)
@@ -67,7 +63,7 @@ def corrections_for(
 
     def correct(piece: slice) -> None:
         own = chosen[piece]
-        shear = rest_shear(cells, own) if has_shear else np.zeros((8, own.size))
+        shear = rest_shear(cells, own) if options.shear else np.zeros((8, own.size))
         _require_sound("|shear|", shear[6], cells, own)
         off[piece] = np.where(shear[6] > 1e-6 * coefficients[0][piece], shear[7], 0.0)
         parts = _FORMS[form].parts(shear, bulk[piece], [row[piece] for row in coefficients])
@@ -80,22 +76,9 @@ def corrections_for(
     sees_charges = form == "grad" and any(row.any() for row in coefficients[3:6])
     coefficients.clear()
     ideal_volume = cells.volume.take(chosen)
-    _remark_on_shear(off, ideal_volume)
-    _remark_on_edges(is_edge, ideal_volume, form != "ptb")
-    return Corrections(rows, volume, is_space_like, form != "ptb", sees_charges)
-
-
-def rest_shear(cells: Cells, chosen: Indices | None = None) -> Floats:
-    """Rows of the traceless tensor in the rest frame, and of its norm.
-
-    The last has the share of that by which it was not transverse and traceless.
-    """
-    assert cells.stress is not None
-    columns = [*cells.stress[:BULK_ROW], *cells.u]
-    if not cells.has_milne_stress:
-        return formulas.evaluate(formulas.REST_SHEAR, columns, chosen)
-    t, _, _, z = cells.position
-    return formulas.evaluate(formulas.REST_SHEAR_FROM_MILNE, [*columns, t, z], chosen)
+    is_weighted = form != "ptb"
+    remarks = _on_shear(off, ideal_volume) + _on_large_stress(is_edge, ideal_volume, is_weighted)
+    return Corrections(rows, volume, is_space_like, is_weighted, sees_charges, remarks)
 
 
 def _require_sound(name: str, stress: Floats, cells: Cells, chosen: Indices) -> None:
@@ -189,21 +172,21 @@ def _share(which: NDArray[np.bool_], volume: Floats) -> str:
     return f"{count} of {which.size} cells, with {100 * share:.3g}% of the volume"
 
 
-def _remark_on_shear(off: Floats, volume: Floats) -> None:
-    if (wrong := off > _ROUNDING).any():
-        mean = (np.minimum(off, 1) * volume)[wrong].sum() / volume[wrong].sum()
-        warnings.warn(
-            f"the shear tensor is not transverse to the flow and traceless in "
-            f"{_share(wrong, volume)}: it is off by {100 * mean:.2g}% on average there, so it was "
-            "rebuilt from its spatial components",
-            stacklevel=1,
-        )
+def _on_shear(off: Floats, volume: Floats) -> Remarks:
+    if not (wrong := off > _ROUNDING).any():
+        return []
+    mean = (np.minimum(off, 1) * volume)[wrong].sum() / volume[wrong].sum()
+    text = (
+        f"the shear tensor is not transverse to the flow and traceless in "
+        f"{_share(wrong, volume)}: it is off by {100 * mean:.2g}% on average there, so it was "
+        "rebuilt from its spatial components"
+    )
+    return [RepairedInputWarning(text)]
 
 
-def _remark_on_edges(is_edge: NDArray[np.bool_], volume: Floats, is_weighted: bool) -> None:
-    if is_edge.any():
-        remedy = "the cut |delta f| <= f limits it" if is_weighted else "it was reduced to fit"
-        warnings.warn(
-            f"the viscous stress exceeds the pressure in {_share(is_edge, volume)}; there {remedy}",
-            stacklevel=1,
-        )
+def _on_large_stress(is_edge: NDArray[np.bool_], volume: Floats, is_weighted: bool) -> Remarks:
+    if not is_edge.any():
+        return []
+    remedy = "the cut |delta f| <= f limits it" if is_weighted else "it was reduced to fit"
+    text = f"the viscous stress exceeds the pressure in {_share(is_edge, volume)}; there {remedy}"
+    return [LargeStressWarning(text)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from qstat.events.effects.viscosity.medium import as_columns
 from qstat.events.effects.viscosity.quadratures import mean_chances
 from qstat.events.fireball import Fireball
 from qstat.events.means.integrals import Elements
-from qstat.events.means.numbers import ByLaw, Law, ideal_numbers
+from qstat.events.means.numbers import ByFamily, Family, Means, Rules, ideal_numbers, means_from
 from qstat.events.numerics.chebyshev import chebyshev_nodes, coefficients_along, polynomials
 from qstat.events.numerics.reproducible import exp, log
 from qstat.events.sources.cells import Cells
@@ -23,16 +24,22 @@ _NARROWEST = 0.05  # range of that logarithm that is still halved
 
 
 class _Part(NamedTuple):
-    law: Law
-    places: Indices  # among the law's masses
+    family: Family
+    places: Indices  # among the family's masses
     masses: Floats  # at which the chance is integrated
     x: Floats | None  # of the places, on the scale of the nodes; None if they are those masses
 
 
-def viscous_numbers(fireball: Fireball, corrections: Corrections, masses: ByLaw) -> ByLaw:
+def viscous_means(fireball: Fireball, rules: Rules, corrections: Corrections) -> Means:
+    """Return the Cooper-Frye integral of each species, with its viscous correction."""
+    integral = partial(_viscous_numbers, fireball, corrections)
+    return means_from(integral, fireball, rules, corrections.sees_charges)
+
+
+def _viscous_numbers(fireball: Fireball, corrections: Corrections, masses: ByFamily) -> ByFamily:
     cells, chosen = fireball.cells, fireball.chosen
 
-    def from_volume(volume: Floats) -> ByLaw:
+    def from_volume(volume: Floats) -> ByFamily:
         used = np.flatnonzero(volume)
         none = np.zeros(used.size)
         return ideal_numbers(fireball, chosen[used], Elements(volume[used], none, none), masses)
@@ -41,19 +48,19 @@ def viscous_numbers(fireball: Fireball, corrections: Corrections, masses: ByLaw)
     thinned = np.where(corrections.is_weighted | corrections.is_space_like, corrections.volume, 0.0)
     whole, candidates = from_volume(corrections.volume - thinned), from_volume(thinned)
     shares = _kept_shares(cells, chosen, corrections, thinned, masses)
-    return {law: whole[law] + shares[law] * candidates[law] for law in masses}
+    return {family: whole[family] + shares[family] * candidates[family] for family in masses}
 
 
 def _kept_shares(
-    cells: Cells, chosen: Indices, corrections: Corrections, volume: Floats, masses: ByLaw
-) -> ByLaw:
-    """For each law and each of its masses, of the candidates from this volume in each cell."""
-    result = {law: np.zeros(each.size) for law, each in masses.items()}
+    cells: Cells, chosen: Indices, corrections: Corrections, volume: Floats, masses: ByFamily
+) -> ByFamily:
+    """For each family and each of its masses, of the candidates from this volume in each cell."""
+    result = {family: np.zeros(each.size) for family, each in masses.items()}
     if not (used := np.flatnonzero(volume)).size:
         return result
     rows, volume, chosen = corrections.rows[used], volume[used], chosen[used]
     shares = _shares(cells.T[chosen], volume)
-    parts = [_part(law, np.arange(each.size), each) for law, each in masses.items()]
+    parts = [_part(family, np.arange(each.size), each) for family, each in masses.items()]
     while parts:
         columns = [(mass, q, 1.0, *rest) for (q, *rest), _, nodes, _ in parts for mass in nodes]
         order = _sharing_order(np.concatenate([part.masses for part in parts]))
@@ -64,17 +71,19 @@ def _kept_shares(
         )  # fmt: skip
         found = np.split(chances, np.cumsum([part.masses.size for part in parts[:-1]], dtype=int))
         done, parts = zip(parts, found, strict=True), []
-        for (law, places, nodes, x), values in done:
+        for (family, places, nodes, x), values in done:
             if x is None:
-                result[law][places] = values[np.searchsorted(nodes, masses[law][places])]
+                result[family][places] = values[np.searchsorted(nodes, masses[family][places])]
             elif values.any():
                 series = coefficients_along(log(values), 0)
                 error = max(abs(series[-1]), abs(series[-2]) / 4)
                 if error > _TOLERANCE and nodes[-1] > (1 + _NARROWEST) * nodes[0]:
-                    parts += [_part(law, places[side], masses[law]) for side in (x < 0, x >= 0)]
+                    parts += [
+                        _part(family, places[side], masses[family]) for side in (x < 0, x >= 0)
+                    ]
                 else:
                     smooth = exp((series[:, None] * polynomials(x, _NODES)).sum(axis=0))
-                    result[law][places] = np.minimum(smooth, values.max() * 2)
+                    result[family][places] = np.minimum(smooth, values.max() * 2)
     return result
 
 
@@ -100,11 +109,11 @@ def _shares(T: Floats, volume: Floats) -> Floats:
     return result
 
 
-def _part(law: Law, places: Indices, masses: Floats) -> _Part:
+def _part(family: Family, places: Indices, masses: Floats) -> _Part:
     distinct = np.unique(masses[places])
     if distinct.size <= _NODES:
-        return _Part(law, places, distinct, None)
+        return _Part(family, places, distinct, None)
     logarithms = log(masses[places])
     low, high = logarithms.min(), logarithms.max() + 1e-12
     nodes = exp(low + (high - low) * (1 + chebyshev_nodes(_NODES)) / 2)
-    return _Part(law, places, nodes, (2 * logarithms - low - high) / (high - low))
+    return _Part(family, places, nodes, (2 * logarithms - low - high) / (high - low))

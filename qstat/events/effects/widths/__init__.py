@@ -7,45 +7,36 @@ from functools import lru_cache
 
 import numpy as np
 
-from qstat.events.effects.base import Effect, Switch
 from qstat.events.effects.widths.masses import divisions_for, mass_bins, mass_rules, range_of
 from qstat.events.effects.widths.stage import MassWeight
-from qstat.events.emission.groups import Group
-from qstat.events.emission.setup import Picks, Setup, Stages
-from qstat.events.fireball import Fireball
+from qstat.events.emission.groups import Groups
+from qstat.events.emission.setup import Picks
 from qstat.events.gas import HadronGas, table_of
 from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.means.integrals import densities
 from qstat.events.means.numbers import Rules
 from qstat.species import Species
 
+__all__ = ["MassWeight", "at_lowest_masses", "in_mass_bins", "mass_rules_for"]
 
-class Widths(Effect):
-    """Candidates are picked from bins of masses, and thinned to their own mass."""
 
-    switches = (Switch("widths", False, "give broad states Breit-Wigner masses"),)
-    thins = draws_masses = True
-
-    def tables(self, gas: HadronGas) -> dict[str, ParticleTable]:
-        return {"gas_table": table_of(gas)}
-
-    def amend_gas(self, fireball: Fireball) -> None:
-        fireball.hadrons = list(_at_lowest_masses(table_of(fireball.gas), tuple(fireball.gas)))
-
-    def picks(self, fireball: Fireball, groups: list[Group], picks: Picks) -> Picks:
-        main, gas = max(groups, key=lambda group: group.rate), fireball.gas
-        poles = np.array([hadron.mass for hadron in gas])
-        common = densities(poles, main.T, main.mu, picks.q, picks.states)
-        kinds, low, weights, self._bins = mass_bins(gas, main.T, common)
-        return Picks(kinds, low, picks.q[kinds], picks.states[kinds] * weights)
-
-    def stages(self, setup: Setup) -> Stages:
-        return {"mass": [MassWeight(setup.species, self._bins)]}
-
-    def mass_rules(self, gas: HadronGas, T: float) -> Rules:
-        return mass_rules(table_of(gas), tuple(hadron.pdg for hadron in gas), divisions_for(T))
+def at_lowest_masses(gas: HadronGas) -> list[Species]:
+    return list(_at_lowest_masses(table_of(gas), tuple(gas)))
 
 
 @lru_cache(maxsize=8)
 def _at_lowest_masses(table: ParticleTable, hadrons: tuple[Species, ...]) -> list[Species]:
     return [dataclasses.replace(each, mass=range_of(table, each.pdg)[0]) for each in hadrons]
+
+
+def in_mass_bins(gas: HadronGas, groups: Groups, picks: Picks) -> Picks:
+    """Divide each species into bins of mass. `MassWeight` thins a bin's candidates to one mass."""
+    T, mu = groups.T[groups.busiest], groups.mu[groups.busiest]
+    poles = np.array([hadron.mass for hadron in gas])
+    kinds, low, weights, records = mass_bins(gas, T, densities(poles, T, mu, picks.q, picks.states))
+    return Picks(kinds, low, picks.q[kinds], picks.states[kinds] * weights, records)
+
+
+def mass_rules_for(gas: HadronGas, T: float) -> Rules:
+    """Return rules of integration over each species' mass, fine enough for a gas this cold."""
+    return mass_rules(table_of(gas), tuple(hadron.pdg for hadron in gas), divisions_for(T))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from qstat.events.gas.files import iss, smash, thermal_fist
 from qstat.events.gas.files.checks import checked
 from qstat.events.gas.files.draft import Draft
 from qstat.events.gas.particle_table import ParticleTable
+from qstat.warnings import Remarks, RepairedInputWarning
 
 
 class _Format(NamedTuple):
@@ -55,13 +55,15 @@ def table_files(path: PathLike, format: str, decays: PathLike | None = None) -> 
 
 def read_table(
     path: PathLike, format: str, decays: PathLike | None
-) -> tuple[ParticleTable, list[int]]:
-    """The checked table, and the codes of the states that its gas emits."""
+) -> tuple[ParticleTable, list[int], Remarks]:
+    """Return the checked table, the codes of the states that its gas emits, and any repairs."""
     draft = _format(format).parse(*table_files(path, format, decays))
     table, emitted, repairs = checked(draft)
-    if repairs:
-        warnings.warn(f"{os.fspath(path)}: {repairs}", stacklevel=3)
-    return table, emitted
+    return (
+        table,
+        emitted,
+        [RepairedInputWarning(f"{os.fspath(path)}: {repairs}")] if repairs else [],
+    )
 
 
 def _format(name: str) -> _Format:

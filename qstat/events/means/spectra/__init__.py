@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-import warnings
 
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat.events.fireball import Fireball
 from qstat.events.means.spectra.flows import fastest_rapidity, rapidity_rule
 from qstat.events.means.spectra.rest_frame import Part, RestFrame, rest_frame_of
-from qstat.events.sources.cells import HBAR_C
-from qstat.events.sources.flow import Flow, flow_of
+from qstat.events.sources.cells import HBAR_C, Cells
+from qstat.events.sources.flow import Flow
+from qstat.warnings import AccuracyWarning, Remarks
 
 __all__ = ["PROMISED", "Part", "RestFrame", "rest_frame_of", "spectra_of"]
 
@@ -21,15 +20,16 @@ PROMISED = 3.0  # GeV; the pT up to which a loss of accuracy has a warning
 _UNDERFLOW = 720.0  # a kinetic energy, over T, at which nothing is left
 
 
-def spectra_of(fireball: Fireball, rest: RestFrame, pt: Floats, codes: list[int]) -> list[Floats]:
-    """For each species, rows of dN/dpT and of v2."""
-    flow = flow_of(fireball.cells)
+def spectra_of(
+    cells: Cells, rest: RestFrame, feed_down: dict[int, list[Part]], pt: Floats, codes: list[int]
+) -> tuple[list[Floats], Remarks]:
+    """Return rows of dN/dpT and of v2 for each species. `feed_down` is what decays add to it."""
+    flow = cells.blast
     assert flow
-    further = rest.further(rest, codes) if rest.further else {}
     parts = [
         (i, part)
         for i, code in enumerate(codes)
-        for part in (*rest.primordial(code), *further.get(code, ()))
+        for part in (*rest.primordial(code), *feed_down.get(code, ()))
     ]
     sums, scaled = np.zeros((len(codes), 2, pt.size)), pt / rest.T
     if parts and pt.size:
@@ -44,25 +44,26 @@ def spectra_of(fireball: Fireball, rest: RestFrame, pt: Floats, codes: list[int]
                 own = bands == band
                 found = part.distribution.boosted(scaled[own], *finest.coarsened(step))
                 sums[i][:, own] += part.factor * found
-        _warn_of_tails([part for _, part in parts], flow, scaled[pt <= PROMISED], rest.T)
-    volume = fireball.cells.volume[0] / flow.gamma_max
+    volume = cells.volume[0] / flow.gamma_max
     scale = volume * rest.T / (2 * math.pi * HBAR_C) ** 3 * pt
     numbers = np.where(sums[:, 0] > 1e-280, sums[:, 0], 0)
     v2 = np.divide(sums[:, 1], numbers, np.zeros_like(numbers), where=numbers > 0)
-    return list(np.stack([scale * numbers, v2], axis=1))
+    remarks = _on_tails([part for _, part in parts], flow, scaled[pt <= PROMISED], rest.T)
+    return list(np.stack([scale * numbers, v2], axis=1)), remarks
 
 
-def _warn_of_tails(parts: list[Part], flow: Flow, pt: Floats, T: float) -> None:
+def _on_tails(parts: list[Part], flow: Flow, pt: Floats, T: float) -> Remarks:
     def limit(part: Part) -> float:
         mass = part.distribution.mass
         return mass * math.sinh(math.acosh(1 + part.trusted / mass) + fastest_rapidity(flow))
 
-    if pt.max(initial=0) > (least := min(map(limit, parts))):
-        warnings.warn(
-            f"this wave is so cold and slow that its spectra with decays may be wrong by a few "
-            f"percent above pt={least * T:.2g} GeV",
-            stacklevel=4,
-        )
+    if pt.max(initial=0) <= (least := min(map(limit, parts), default=math.inf)):
+        return []
+    text = (
+        f"this wave is so cold and slow that its spectra with decays may be wrong by a few "
+        f"percent above pt={least * T:.2g} GeV"
+    )
+    return [AccuracyWarning(text)]
 
 
 def _step(part: Part, flow: Flow, pt: float) -> float:

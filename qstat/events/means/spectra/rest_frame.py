@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +13,9 @@ from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.means.ideal_gas import thermal_integrals
 from qstat.events.means.mass_nodes import condensed
-from qstat.events.means.numbers import Rules, rules_of
+from qstat.events.means.numbers import Rules
 from qstat.events.means.spectra.boosts import Distribution, Thermal
 from qstat.events.means.spectra.flows import fastest_rapidity
-from qstat.events.sources.flow import flow_of
 
 _DEEPEST = 100.0  # (mu - m)/T of a fermion
 _LEAST_GAP = 1e-6  # (m - mu)/T of a boson
@@ -34,7 +33,7 @@ class Part:
     trusted: float = math.inf  # the kinetic energy, over T, up to which it is accurate
 
 
-@dataclass
+@dataclass(frozen=True)
 class RestFrame:
     """Arrays run over the species of the gas, and a *kind* is a place in them."""
 
@@ -48,8 +47,6 @@ class RestFrame:
     rules: Rules
     #: For each species in events, the kinds that count as it, each with its share.
     origins: dict[int, list[tuple[int, float]]]
-    #: What some of those species have beyond their primordial hadrons.
-    further: Callable[[RestFrame, list[int]], dict[int, list[Part]]] | None = None
 
     def amplitudes(
         self, kinds: Indices, masses: Floats, lifts: Floats | float = 0.0
@@ -105,22 +102,18 @@ class RestFrame:
         return nodes, columns[:, 0]
 
 
-def rest_frame_of(fireball: Fireball) -> RestFrame:
-    cells, gas, flow = fireball.cells, fireball.gas, flow_of(fireball.cells)
+def rest_frame_of(fireball: Fireball, rules: Rules) -> RestFrame:
+    cells, gas, flow = fireball.cells, fireball.gas, fireball.cells.blast
     assert flow
     T_numbers = float(cells.T[0])
-    T = flow.kinetic_T or T_numbers
-    rest = RestFrame(
-        T,
+    return RestFrame(
+        flow.kinetic_T or T_numbers,
         T_numbers,
         fastest_rapidity(flow),
         [hadron.name for hadron in gas],
         charge_rows(gas) @ cells.mu[:, 0] + fireball.potentials,
         signs_of(gas),
         np.array([hadron.degeneracy for hadron in gas], np.float64),
-        rules_of(fireball, min(T, T_numbers)),
+        rules,
         {hadron.pdg: [(kind, 1.0)] for kind, hadron in enumerate(gas)},
     )
-    for effect in fireball.effects:
-        effect.amend_spectra(fireball, rest)
-    return rest

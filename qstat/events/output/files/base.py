@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from qstat._support.arrays import Ints
 from qstat.events.gas import HadronGas
 from qstat.events.output.collision import Collision
-from qstat.events.output.starts import event_starts
 
 
 class Piece(NamedTuple):
@@ -25,7 +24,14 @@ class Piece(NamedTuple):
 
     @staticmethod
     def of(numbers: range, hadrons: NDArray[Any]) -> Piece:
-        return Piece(numbers, hadrons, event_starts(hadrons["event"], numbers.start, len(numbers)))
+        events, count = hadrons["event"], len(numbers)
+        if len(hadrons) > 16 * count:  # searching is then quicker than counting
+            ends = np.searchsorted(
+                events, np.arange(count, dtype=np.int32) + numbers.start, "right"
+            )
+        else:
+            ends = np.cumsum(np.bincount(events - numbers.start, minlength=count))
+        return Piece(numbers, hadrons, np.append(0, ends))
 
     def events(self) -> Iterator[NDArray[Any]]:
         starts = self.starts.tolist()

@@ -26,10 +26,28 @@ from qstat.events.sources.files.motion import check_flow
 from qstat.events.sources.files.recognition import binary_rows, sound_rows, text_format
 from qstat.events.sources.files.samples import RowSample, energy_sample
 from qstat.events.sources.files.store import Arrays, Store
+from qstat.warnings import (
+    ArgumentWarning,
+    IgnoredInputWarning,
+    MisreadFileWarning,
+    Remarks,
+    distinct,
+)
 
 
 class NoCells(ValueError):
     """The files are sound, but empty."""
+
+
+@dataclass
+class Traits:
+    """How the files of a surface are written."""
+
+    layouts: set[tuple[int, str]] = field(default_factory=set)  # columns, and "text" or a dtype
+    text_features: set[str] = field(default_factory=set)  # such as "titles" or "commas"
+    compressions: set[str] = field(default_factory=set)
+    has_free_T_comment: bool = False  # whether T comes from a comment that says more than that
+    has_flow_along_beam: bool = False  # whether a boost-invariant surface has a u^eta
 
 
 @dataclass
@@ -38,8 +56,8 @@ class Reading:
 
     cells: Cells
     format: str
-    traits: list[str]  # how the files are written: "gzip", "29 columns of text" and so on
-    remarks: list[str]  # what users should be warned of
+    traits: Traits
+    remarks: Remarks
     sieve: Sieve  # with the count of the cells that were left out
 
 
@@ -107,7 +125,7 @@ def read_files(
     return reading
 
 
-def _repeats(paths: Sequence[str]) -> list[str]:
+def _repeats(paths: Sequence[str]) -> Remarks:
     """A remark on the first file that is listed again, by any name."""
     seen, repeated = set(), []
     for path in paths:
@@ -115,7 +133,7 @@ def _repeats(paths: Sequence[str]) -> list[str]:
         if status.st_size and status.st_ino and (status.st_dev, status.st_ino) in seen:
             repeated.append(f"{path!r} is listed more than once, and its cells count each time")
         seen.add((status.st_dev, status.st_ino))
-    return repeated[:1]
+    return [ArgumentWarning(text) for text in repeated[:1]]
 
 
 class _File(NamedTuple):
@@ -136,8 +154,8 @@ class _Reader:
     _store: Store = field(default_factory=Store)
     _files: list[_File] = field(default_factory=list)
     _samples: dict[int, RowSample] = field(default_factory=dict)
-    _traits: dict[str, None] = field(default_factory=dict)
-    _remarks: dict[str, None] = field(default_factory=dict)
+    _traits: Traits = field(default_factory=Traits)
+    _remarks: Remarks = field(default_factory=list)
     _geometry: Geometry = Geometry.MILNE
     _rows: int = 0
     _misfits: int = 0
@@ -165,16 +183,17 @@ class _Reader:
             format, width = self.format, len(first.values)
             assert format
             if text and (complaint := consistency.misplaced_name(format, text.names)):
-                self._remarks[f"{complaint}, and columns are read by position, not by name"] = None
+                complaint += ", and columns are read by position, not by name"
+                self._remarks.append(MisreadFileWarning(complaint))
             self._check_thermal_arguments(format)
             if not (text or compression):
                 row = width * np.dtype(format.binary_type).itemsize
                 self._store.expected = min(size // row, MAX_CELLS)
             name = path if several and self.sieve.skips else None
             self._add(format, chain([first], blocks), name)
-        kind = "text" if text else np.dtype(format.binary_type).name
-        traits = [f"{width} columns of {kind}", *sorted(text.traits if text else ())]
-        self._traits |= dict.fromkeys([*traits, *filter(None, [compression])])
+        self._traits.layouts.add((width, "text" if text else np.dtype(format.binary_type).name))
+        self._traits.text_features.update(text.traits if text else ())
+        self._traits.compressions.update([compression] if compression else ())
         T = None if format.thermal else self._commented_T(list(text.notes) if text else [])
         self._files.append(_File(path, slice(start, self._store.count), width, bool(text), T))
 
@@ -191,13 +210,13 @@ class _Reader:
 
     def _commented_T(self, notes: list[str]) -> float | None:
         """None if the caller has given one."""
-        self._remarks |= dict.fromkeys(comments.unused_potentials(notes, self.options.thermal))
+        unused = comments.unused_potentials(notes, self.options.thermal)
+        self._remarks += map(IgnoredInputWarning, unused)
         if "T" in self.options.thermal:
             return None
         if (T := comments.commented_temperature(notes)) is not None:
             self._check_uniform(T)
-            if not comments.has_bare_temperature(notes):
-                self._traits["T in a free comment"] = None
+            self._traits.has_free_T_comment |= not comments.has_bare_temperature(notes)
             return T
         if self.needs_T:
             raise ValueError("it does not give a temperature in a line '# T = ...': pass T, in GeV")
@@ -260,10 +279,19 @@ class _Reader:
         )
         remarks = [*self._check_samples(self.format), *self._remarks]
         if self._diffuses:
-            remarks.append("its baryon diffusion is ignored")
-        remarks += self.sieve.remarks(cells.volume)
+            remarks.append(IgnoredInputWarning("its baryon diffusion is ignored"))
+        remarks += self.sieve.remarks(cells.volume) + self._check_geometry(cells)
+        cells = replace(
+            cells,
+            has_viscous_columns=cells.stress is not None and any(row.any() for row in cells.stress),
+            energy_sample=energy_sample(cells, energy),
+        )
+        return Reading(cells, self.format.name, self._traits, distinct(remarks), self.sieve)
+
+    def _check_geometry(self, cells: Cells) -> Remarks:
+        doubts = []
         if consistency.encloses_negative_volume(cells):
-            remarks.append(
+            doubts.append(
                 "its elements enclose a negative volume, so the signs of their spatial components "
                 "seem wrong: "
                 + ("leave out" if self.options.contravariant else "if they are contravariant, give")
@@ -271,17 +299,11 @@ class _Reader:
             )
         along_beam = self._flat and bool((np.abs(cells.u[2]) >= FLAT).any())
         if self._flat and cells.geometry == Geometry.MILNE and (self._rows > 1 or along_beam):
-            remarks.append(
+            doubts.append(
                 "every cell lies at eta = 0; if the surface is boost-invariant, give y_max"
             )
-        if along_beam and cells.geometry == Geometry.BOOST_INVARIANT:
-            self._traits["flow along the beam"] = None
-        cells = replace(
-            cells,
-            has_viscous_columns=cells.stress is not None and any(row.any() for row in cells.stress),
-            energy_sample=energy_sample(cells, energy),
-        )
-        return Reading(cells, self.format.name, list(self._traits), remarks, self.sieve)
+        self._traits.has_flow_along_beam = along_beam and cells.geometry == Geometry.BOOST_INVARIANT
+        return list(map(MisreadFileWarning, doubts))
 
     def _settle_bulk(self, format: Format, arrays: Arrays) -> None:
         """MUSIC's files may hold n_B in place of Pi."""
@@ -291,18 +313,20 @@ class _Reader:
             sample, place = sound_rows(format, self._samples[width].values), f"column {column + 1}"
             likeness = consistency.baryon_likeness(format, sample, column)
             if 1 / 3 < likeness < 3:
-                self._remarks[f"{place} is taken as n_B, so it has no bulk pressure"] = None
+                text = f"{place} is taken as n_B, so it has no bulk pressure"
+                self._remarks.append(IgnoredInputWarning(text))
                 for file in self._files:
                     if file.width == width:
                         arrays["stress"][BULK_ROW, file.cells] = 0
             elif likeness > 0.1:
-                self._remarks[
+                text = (
                     f"{place} is taken as the bulk pressure, but has the sign of mu_B and is "
                     f"{likeness:.2g} times the n_B of a hadron gas; if it is n_B, give bulk=False "
                     "(--no-bulk) with any viscosity"
-                ] = None
+                )
+                self._remarks.append(MisreadFileWarning(text))
 
-    def _check_samples(self, format: Format) -> list[str]:
+    def _check_samples(self, format: Format) -> Remarks:
         remarks = []
         for each in self._samples.values():
             sample = sound_rows(format, each.values)
@@ -313,4 +337,4 @@ class _Reader:
                     remarks.append(f"{fault}: are its columns and units those of {format.name}?")
             if remark := check_flow(format, sample, self.options.coordinates):
                 remarks.append(remark)
-        return list(dict.fromkeys(remarks))
+        return list(map(MisreadFileWarning, remarks))

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
+from qstat._support.threads import slices
 from qstat.events.sources.files.columns import BLOCK, Rows
 from qstat.events.sources.files.consistency import complaints, has_pressure, is_thin
 from qstat.events.sources.files.formats import (
@@ -24,7 +25,6 @@ from qstat.events.sources.files.formats import (
     VHLLE_MILNE,
     Format,
 )
-from qstat.events.sources.files.transposing import transposed
 
 #: Bytes that hold a block of the widest rows, and whole rows of every width.
 _HEAD = 16 * math.lcm(*(n for each in SURFACE_FORMATS.values() for n in each.binary_widths))
@@ -190,7 +190,10 @@ def _blocks(chunks: Iterator[bytes], length: int, format: Format, width: int) ->
     filled = done = 0
 
     def rows(count: int) -> Rows:
-        return Rows(transposed(table[:count]), np.zeros(count, np.int64))
+        columns = np.empty((table.shape[1], count))
+        for tile in slices(count, 256):  # these rows stay in cache while their columns are copied
+            columns[:, tile] = table[tile].T
+        return Rows(columns, np.zeros(count, np.int64))
 
     for chunk in chunks:
         data = np.frombuffer(chunk, np.uint8)

@@ -1,18 +1,18 @@
-"""Warnings that a surface's files and the events made from it do not go together."""
+"""Remarks on a surface whose files do not go with the gas or the options of its events."""
 
 from __future__ import annotations
 
-import warnings
 from functools import lru_cache
 
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat.events.effects import SWITCHES, Switches
 from qstat.events.effects.viscosity.medium import medium_for
 from qstat.events.gas import HadronGas, medium_of
 from qstat.events.gas.particle_table import ParticleTable
+from qstat.events.options import VISCOSITIES, Options
 from qstat.events.sources.cells import Cells
+from qstat.warnings import EnergyMismatchWarning, IgnoredInputWarning, Remarks
 
 _TOLERANCE = 0.25  # of the files' e over the gas's
 _MUCH = 0.25  # of the volume
@@ -20,18 +20,13 @@ _MUCH = 0.25  # of the volume
 _COLDEST, _HOTTEST, _MOST_MU_OVER_T = 0.01, 1.0, 60
 
 
-def warn_of_mismatches(cells: Cells, gas: HadronGas, switches: Switches) -> None:
-    """The warnings name the line that called this function's caller."""
-    if cells.has_viscous_columns and "viscosity" not in switches:
-        forms = " or ".join(f'"{form}"' for form in SWITCHES["viscosity"].choices)
-        warnings.warn(
-            f"the surface's viscous columns are ignored without viscosity={forms} (--viscosity), "
-            "because emission is ideal",
-            UserWarning,
-            stacklevel=3,
-        )
-    if remark := energy_remark(energy_ratios(cells, gas)):
-        warnings.warn(remark, UserWarning, stacklevel=3)
+def mismatches(cells: Cells, gas: HadronGas, options: Options) -> Remarks:
+    remarks: Remarks = []
+    if cells.has_viscous_columns and not options.viscosity:
+        forms = " or ".join(f'"{form}"' for form in VISCOSITIES)
+        text = f"the surface's viscous columns are ignored without viscosity={forms} (--viscosity)"
+        remarks.append(IgnoredInputWarning(f"{text}, because emission is ideal"))
+    return remarks + on_energy(energy_ratios(cells, gas))
 
 
 def energy_ratios(cells: Cells, gas: HadronGas) -> Floats:
@@ -44,16 +39,17 @@ def energy_ratios(cells: Cells, gas: HadronGas) -> Floats:
     return _ratios(cells.energy_sample.tobytes(), *medium_of(gas))
 
 
-def energy_remark(ratios: Floats) -> str | None:
+def on_energy(ratios: Floats) -> Remarks:
     far = np.sort(ratios[np.abs(ratios - 1) > _TOLERANCE])
     if far.size <= _MUCH * ratios.size:
-        return None
-    return (
+        return []
+    text = (
         f"energy is not conserved across the surface: in about {far.size / ratios.size:.0%} of its "
         f"volume the file's e differs by more than {_TOLERANCE:.0%} from the gas's at the same T "
         f"and mu, and is typically {far[far.size // 2]:.3g} times that; use the particle table "
         "that the equation of state was made for"
     )
+    return [EnergyMismatchWarning(text)]
 
 
 @lru_cache(maxsize=8)

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat.events.effects.charges.option import CHARGES
-from qstat.events.gas import HadronGas, table_of
-from qstat.events.gas.codes import charge_rows
+from qstat.events.gas import HadronGas, charge_rows, table_of
+from qstat.events.options import CHARGES, Options
 
 
 class TotalsAudit:
-    """The rows of an event may come in several pieces."""
+    """Adds up the charges of each event, whose rows may come in several pieces."""
 
-    def __init__(
-        self, gas: HadronGas, names: Collection[str], totals: tuple[int, ...], decayed: bool
-    ) -> None:
+    def __init__(self, gas: HadronGas, options: Options, totals: tuple[int, ...]) -> None:
+        names, decayed = dict(options.conserve), options.decays
         hadrons = [state.as_species() for state in table_of(gas)] if decayed else list(gas)
         # K_S and K_L have no strangeness, so decays lose that total.
         used = [name in names and not (decayed and name == "S") for name in CHARGES]

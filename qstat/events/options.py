@@ -1,0 +1,125 @@
+"""The optional physics of events, as Python, the command line and campaigns all ask for it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from qstat import species
+from qstat._support.arguments import as_choice, as_flag, as_integer, brief
+from qstat.events.gas import HadronGas, table_of
+from qstat.events.gas.codes import K_LONG, K_SHORT
+from qstat.events.gas.particle_table import ParticleTable
+
+VISCOSITIES = ("ptb", "linear", "grad")
+CHARGES = ("B", "S", "Q")
+MEAN = "mean"
+_LARGEST_TOTAL = 10**12
+
+#: The argument `conserve` as a user gives it.
+Conserve = Mapping[str, int | str] | str | None
+#: Pairs of a conserved charge and its total, which is a number or MEAN, in the order of CHARGES.
+Conserved = tuple[tuple[str, int | str], ...]
+
+
+class Options(NamedTuple):
+    """The arguments of `generate` that choose the physics, once they have been checked."""
+
+    decays: bool = False
+    widths: bool = False
+    stable: tuple[int, ...] = ()  # PDG codes, in ascending order
+    viscosity: str | None = None
+    shear: bool = True
+    bulk: bool = True
+    conserve: Conserved = ()
+
+    def stored(self) -> dict[str, Any]:
+        """Return the options that are not at their defaults, as campaigns and pickles do."""
+        plain = self._asdict() | {"stable": list(self.stable), "conserve": dict(self.conserve)}
+        defaults = self._field_defaults.items()
+        return {name: plain[name] for name, default in defaults if getattr(self, name) != default}
+
+    @classmethod
+    def from_stored(cls, values: Mapping[str, Any]) -> Options:
+        """Undo `stored`. Keys that name no option are passed over."""
+        options = cls(**{name: values[name] for name in cls._fields if name in values})
+        totals = _conserved(values.get("conserve"))
+        return options._replace(stable=tuple(options.stable), conserve=totals)
+
+
+def checked_options(
+    gas: HadronGas,
+    *,
+    decays: bool = False,
+    widths: bool = False,
+    stable: Iterable[str | int] | None = None,
+    viscosity: str | None = None,
+    shear: bool = True,
+    bulk: bool = True,
+    conserve: Conserve = None,
+    as_flags: bool = False,
+) -> Options:
+    """Check the arguments of `generate`. With `as_flags`, errors name the command line's flags."""
+    if not isinstance(gas, HadronGas):
+        raise TypeError(f"gas must be a HadronGas, not {type(gas).__name__}")
+    options = Options(
+        decays=as_flag("decays", decays),
+        widths=as_flag("widths", widths),
+        stable=_stable_codes(stable, gas),
+        viscosity=None if viscosity is None else as_choice("viscosity", viscosity, VISCOSITIES),
+        shear=as_flag("shear", shear),
+        bulk=as_flag("bulk", bulk),
+        conserve=_conserved(conserve),
+    )
+    if not options.viscosity and not (options.shear and options.bulk):
+        part = "bulk" if options.shear else "shear"
+        need = f"--no-{part} needs --viscosity" if as_flags else f"{part}=False needs viscosity"
+        raise ValueError(f"{need}: without it emission is ideal")
+    if options.stable and not options.decays:
+        need = "--stable needs --decays" if as_flags else "stable needs decays=True"
+        raise ValueError(f"{need}: without it nothing decays")
+    return options
+
+
+def _stable_codes(stable: Iterable[str | int] | None, gas: HadronGas) -> tuple[int, ...]:
+    if stable is None:
+        return ()
+    if isinstance(stable, (str, bytes)) or not isinstance(stable, Iterable):
+        raise TypeError(f"stable={brief(stable)} must be a list, such as [{brief(stable)}]")
+    return tuple(sorted({_code_of(name, table_of(gas)) for name in stable}))
+
+
+def _code_of(name: str | int, table: ParticleTable) -> int:
+    try:
+        return table.code_of(name)
+    except (TypeError, ValueError) as error:
+        # Events hold K_S and K_L, although tables do not.
+        with suppress(TypeError, ValueError):
+            if (code := species.find(name).pdg) in (K_SHORT, K_LONG):
+                return code
+        raise type(error)(f"stable: {error}") from None
+
+
+def _conserved(conserve: Conserve) -> Conserved:
+    if conserve is None:
+        return ()
+    if isinstance(conserve, str) and conserve.lower() == MEAN:
+        conserve = dict.fromkeys(CHARGES, MEAN)
+    if not isinstance(conserve, Mapping):
+        error = ValueError if isinstance(conserve, str) else TypeError
+        raise error(
+            f"conserve={brief(conserve)} must be {MEAN!r}, or totals such as {{'B': 0, 'Q': 0}}"
+        )
+    if unknown := [key for key in conserve if key not in CHARGES]:
+        raise ValueError(f"conserve has the key {brief(unknown[0])}: it takes 'B', 'Q' and 'S'")
+    return tuple((key, _total(key, conserve[key])) for key in CHARGES if key in conserve)
+
+
+def _total(key: str, value: int | str) -> int | str:
+    name = f"conserve[{key!r}]"
+    if not isinstance(value, str):
+        return as_integer(name, value, -_LARGEST_TOTAL, _LARGEST_TOTAL)
+    if value.lower() != MEAN:
+        raise ValueError(f"{name}={brief(value)} must be an integer or {MEAN!r}")
+    return MEAN
