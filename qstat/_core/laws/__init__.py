@@ -1,1 +1,1 @@
-"""The laws of |p|: density, domain, roots, strips, tables and quadrature."""
+"""Laws (distributions of |p| with their parameters): densities, checks, bounds and integrals."""

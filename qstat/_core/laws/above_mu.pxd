@@ -1,4 +1,4 @@
-# E - mu from a caller's own numbers. At a sharp Fermi edge, one rounding of E would be many T.
+# E - mu from the unscaled inputs. At a sharp Fermi edge, one rounding of E would be many T.
 
 from libc.math cimport fma, ldexp
 
@@ -8,14 +8,14 @@ from .wide cimport wide
 cdef struct Gas:
     double mass
     double T
-    double mu  # as it was given
+    double mu  # as the caller gave it: mu - m if `kinetic`
     double excess  # mu - m
     bint kinetic
     int q
 
 
 cdef inline double sum_of_products(const double* x, const double* y) noexcept nogil:
-    """Of three pairs, as if in threefold precision: Ogita, Rump and Oishi's error-free sums."""
+    """Sum three products x[i] y[i] as if in threefold precision (Ogita, Rump and Oishi)."""
     cdef double terms[6]
     cdef double total, part
     cdef int i, _
@@ -32,7 +32,7 @@ cdef inline double sum_of_products(const double* x, const double* y) noexcept no
 
 
 cdef inline double above_mu(const Gas* gas, double p, double energy) noexcept nogil:
-    """E - mu, with all its digits even where p is within rounding of the Fermi momentum."""
+    """Return E - mu to full precision, even where p is within rounding of the Fermi momentum."""
     cdef double kinetic = p * (p / (energy + gas.mass)) if p else 0.0
     if not (gas.T < gas.excess and 0.5 * gas.excess < kinetic < 2.0 * gas.excess):
         return kinetic - gas.excess

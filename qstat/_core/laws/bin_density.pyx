@@ -1,11 +1,11 @@
-"""The number or the energy of an ideal gas's particles with momenta from `low` to `high`.
+"""The number or energy density of an ideal gas in a bin: the momenta from `low` to `high`.
 
     2 pi^2 n = integral of p^2 E^w dp / (exp(z) + q),    z = (E - mu)/T
 
-It is never a difference of two integrals, which would cancel in a narrow bin. Gauss-Legendre panels
-cover the bin itself, over positions t from 0 at `low` to 1 at its top. z is its value at `low` plus
-a rise that does not cancel. Every scale is taken out of the integrand, so only the result can
-leave the range of a double.
+A difference of two integrals would cancel in a narrow bin. So Gauss-Legendre panels cover the bin
+itself, over positions t from 0 at `low` to 1 at the bin's top. z is computed as z(low) plus a rise
+that does not cancel. Every scale is taken out of the integrand, so only the result can leave the
+range of a double.
 """
 
 from libc.math cimport INFINITY, M_PI, ldexp, sqrt
@@ -27,20 +27,20 @@ cdef enum:
     MARKS = 8
     MAX_PANELS = 21  # bosons have 4 marks and two ladders of under 8 rungs; their nodes fit a BATCH
 
-# Panels end at these distances in z from the Fermi edge, or from `low` if that is higher. They are
-# shortest where the poles of the occupation number are near, and where most particles are.
+# Marks: panels end at these distances in z from the Fermi edge, or from `low` if that is higher.
+# Panels are shortest near the poles of the occupation number, and where most particles are.
 cdef double[MARKS] MARK = [16.0, 5.0, 1.0, -1.0, -4.5, -12.0, -30.0, -INFINITY]
-cdef double REACH = 40.0  # beyond this distance lies under 1e-13 of any bin
+cdef double REACH = 40.0  # under 1e-13 of any bin's integral lies beyond this distance in z
 cdef double SHARP = 1e18  # a Fermi edge so many T above `low` is a step, to rounding
 
 
-cdef struct Ladder:  # of panels, down to a singularity of the integrand
+cdef struct Ladder:  # panels that shrink towards a singularity near p = 0; their ends are rungs
     double foot  # a momentum from which one panel reaches p = 0
     double step  # the least ratio of a panel's lower end to its upper one
 
 
 cdef inline double length(double x, double y) noexcept nogil:
-    """hypot for x, y >= 0, with the same bits on every system."""
+    """Return hypot(x, y) for x, y >= 0, with the same bits on every system."""
     cdef double larger = maximum(x, y)
     if 1e-150 < larger < 1e150:
         return energy_of(x, y)
@@ -48,13 +48,13 @@ cdef inline double length(double x, double y) noexcept nogil:
 
 
 cdef inline double span_for(double p, double energy, double rise) noexcept nogil:
-    """By how much p grows when its energy does by `rise`. The halves keep clear of overflow."""
-    cdef double root = sqrt(2.0 * rise) * sqrt(energy + 0.5 * rise)  # of the growth of p^2
+    """Return the increase in p when the energy increases by `rise`. The halves avoid overflow."""
+    cdef double root = sqrt(2.0 * rise) * sqrt(energy + 0.5 * rise)  # root^2 is the increase in p^2
     return root * (0.5 * root / (0.5 * length(p, root) + 0.5 * p))
 
 
 cdef inline double position_for(const BinLaw* law, double rise) noexcept nogil:
-    """The inverse of rise_at, or 0 below the bin."""
+    """Invert rise_at: return the position at which E/T has risen by `rise`, or 0 below the bin."""
     if not rise > 0.0:
         return 0.0
     rise /= law.rate
@@ -63,10 +63,10 @@ cdef inline double position_for(const BinLaw* law, double rise) noexcept nogil:
 
 
 cdef inline Ladder ladder_to(double distance, double mass, int q) noexcept nogil:
-    """For a singularity at this distance from p = 0, with momenta in units of the bin's top.
+    """Return the ladder for a singularity at `distance` from p = 0, in units of the bin's top.
 
-    The smaller the share of the integral that it can spoil, the steeper the ladder. The integrand
-    there is like p^2, or for bosons like E. The factors keep the error near 1e-11 at worst.
+    The smaller the share of the integral near the singularity, the steeper the ladder. The
+    integrand there goes as p^2, or as E for bosons. The factors keep the error near 1e-11 at worst.
     """
     cdef double level = 150.0 * maximum(distance, mass) if q < 0 else 100.0 * distance * distance
     cdef double share = distance * minimum(level, 1.0)
@@ -76,7 +76,7 @@ cdef inline Ladder ladder_to(double distance, double mass, int q) noexcept nogil
 
 
 cdef void set_ladders(const Gas* gas, double top, Ladder* ladders) noexcept nogil:
-    """E branches at p = im, and bosons have a pole where E = mu. The higher foot comes first."""
+    """Set ladders for E's branch point p = im and the boson pole E = mu, the higher foot first."""
     cdef double pole = 0.0, mass = gas.mass / top
     if gas.q < 0:
         pole = sqrt(-gas.excess) * sqrt(maximum(-gas.excess, gas.mass)) / top
@@ -85,7 +85,7 @@ cdef void set_ladders(const Gas* gas, double top, Ladder* ladders) noexcept nogi
 
 
 cdef int lay_panels(const BinLaw* law, const Ladder* ladders, double* edges) noexcept nogil:
-    """Positions from 1 down to 0, at the marks and the rungs, and the number of panels."""
+    """Set panel edges at the marks and rungs, from t = 1 down to 0. Return the number of panels."""
     cdef double t = 1.0, p, rung, mark
     cdef double highest = rise_at(law, 1.0, energy_of(law.law.a, law.speed))
     cdef const Ladder* ladder
@@ -125,9 +125,9 @@ cdef double integrate(const BinLaw* law, const Ladder* ladders) noexcept nogil:
 
 
 cdef int cool_bosons(const Gas* gas, BinLaw* law, Wide rate, double* z) noexcept nogil:
-    """Set the rate and z for a T that is lower by a power of two, and return that power.
+    """Set the rate and z for the temperature T/2^n, with n chosen against underflow. Return n.
 
-    Where z is tiny the occupation number is 1/z, so this only scales it. It keeps z from underflow.
+    Where z is tiny the occupation number is 1/z, so changing T only scales the integral.
     """
     cdef Wide gap = over(wide(-gas.excess), wide(gas.T))
     cdef int twos = -200 - (max(rate.exponent, gap.exponent) if gas.excess else rate.exponent)
@@ -146,7 +146,7 @@ cdef double bin_density(
     if low == high or height == INFINITY:
         return 0.0
     if gas.T == 0.0 and not depth:
-        return INFINITY if height < 0.0 else 0.0  # of a classical gas with mu > m
+        return INFINITY if height < 0.0 else 0.0  # only a classical gas with mu > m is infinite
 
     cdef bint filled = depth > SHARP * gas.T
     cdef double z = -INFINITY if filled else height / gas.T
@@ -180,7 +180,10 @@ def bin_densities(
     const double[:] degeneracy, const double[:] low, const double[:] high, bint kinetic,
     double[::1] out,
 ):
-    """Fill `out`, with energies if `weight`. Return the status and index of the first fault."""
+    """Fill `out` with number densities, or energy densities if `weight` is set.
+
+    Return the status and index of the first fault. The status is OK if there is no fault.
+    """
     cdef Py_ssize_t i = 0
     cdef int status = OK
     cdef double excess

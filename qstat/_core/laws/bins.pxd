@@ -1,4 +1,4 @@
-# Laws with bounds on |p|. A momentum in a bin is its origin plus a position from 0 to its span.
+# A bin is a range of |p|. A momentum in a bin is the bin's origin plus a position from 0 to `span`.
 
 from ..simd.vector cimport (
     LANES, at_most, equal, first_lanes, lanes, less, log, mask, maximum, minimum, select, splat,
@@ -28,7 +28,7 @@ cdef inline vec kinetic_at(vec a, vec p) noexcept nogil:
 
 
 cdef inline vec rise_at(const BinLaw* law, vec t, vec energy) noexcept nogil:
-    """By how much E/T at the position t exceeds that at the start of the bin."""
+    """Return the increase in E/T from the start of the bin to the position t."""
     return law.rate * t * (2.0 * law.origin + law.span * t) / (energy + law.lowest)
 
 
@@ -60,7 +60,7 @@ cdef inline vec bin_status(const Scaled* gas, vec T, vec q, vec low, vec high) n
 
 
 cdef inline mask plainly_in_reach(vec T, vec excess, vec low, vec high) noexcept nogil:
-    """A quick proof that bin_status is OK, for a law that is."""
+    """Test a quick sufficient condition for bin_status to be OK, assuming that the gas is valid."""
     return (
         less(splat(0.0), T) & at_most(splat(0.0), low) & less(low, high) & less(low, T * 9e8)
         & less(maximum(T, excess) * 1e-25, high)
@@ -68,9 +68,9 @@ cdef inline mask plainly_in_reach(vec T, vec excess, vec low, vec high) noexcept
 
 
 cdef inline mask lift(ScaledLaws* laws, vec origin) noexcept nogil:
-    """Where a bin lies far out, take a constant factor out of D, lest it underflow. Return where.
+    """Rescale D against underflow where a bin starts far out in the tail. Return those lanes.
 
-    Beyond 40 T every occupation number is Boltzmann's, to rounding.
+    More than 40 T above the edge, every occupation number is Boltzmann's, to rounding.
     """
     cdef vec lowest = kinetic_at(laws.a, origin)
     cdef mask far = less(laws.edge + 40.0, lowest)
@@ -82,9 +82,9 @@ cdef inline mask lift(ScaledLaws* laws, vec origin) noexcept nogil:
 cdef inline Envelopes bin_envelope(
     const ScaledLaws* laws, vec origin, vec span, vec peak
 ) noexcept nogil:
-    """The paper's three pieces, over the positions in a bin. `peak` bounds all of D.
+    """Return a three-piece envelope over the positions in a bin. `peak` is an upper bound on D.
 
-    docs/internals/algorithm.md derives them.
+    docs/internals/algorithm.md derives the pieces.
     """
     cdef vec zero = splat(0.0)
     cdef vec lowest = kinetic_at(laws.a, origin)

@@ -1,8 +1,8 @@
-# The whole domain, down to T = 0, reduced to laws that the kernels know.
+# Checks and scaling that reduce every allowed gas, down to T = 0, to a law that the kernels know.
 #
-# `excess` is mu - m. Once T is below 2^-50 of it, the Fermi edge is as sharp as a double can show,
-# so that temperature stands in for every lower one. At T = 0 a gas without a Fermi sphere is at
-# rest. It takes a draw from any law, in units of its mass, and its momentum is then set to 0.
+# `excess` is mu - m. Once T is below 2^-50 excess, the Fermi edge is as sharp as a double can
+# show, so that temperature stands in for every lower one. At T = 0 a gas without a Fermi sphere is
+# at rest: its momentum is drawn from a placeholder law, in units of its mass, and then set to 0.
 
 from ..simd.vector cimport at_most, equal, less, mask, maximum, select, splat, vec
 from .domain cimport first_fault, is_warm, not_too_heavy, not_too_light
@@ -16,12 +16,12 @@ cdef struct Scaled:
 
 
 cdef inline vec fermi_energy(vec excess, vec q) noexcept nogil:
-    """0 for a gas without a Fermi sphere."""
+    """Return the Fermi kinetic energy mu - m, or 0 for a gas without a Fermi sphere."""
     return select(less(splat(0.0), q), maximum(excess, splat(0.0)), splat(0.0))
 
 
 cdef inline vec cold_status(vec mass, vec T, vec mu, vec excess, vec q) noexcept nogil:
-    """gas_status for the whole domain. `mu` is the one that the caller gave."""
+    """Check a gas as gas_status does, but down to T = 0. `mu` is as the caller gave it."""
     cdef vec zero = splat(0.0), sphere = fermi_energy(excess, q)
     cdef mask frozen = equal(T, zero), held = not_too_heavy(mass, maximum(T, sphere))
     cdef mask resolved = at_most(splat(1e-260), sphere) & held

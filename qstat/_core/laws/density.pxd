@@ -1,4 +1,4 @@
-# The density, written once for every statistics.
+# The density of |p|, in one form for every statistics. A law is a distribution with its parameters.
 #
 # In units of T, with a = m/T, gap = (m - mu)/T and kinetic energy k, the paper's Eqs. (4) and (5)
 # are, up to a constant factor,
@@ -55,26 +55,26 @@ cdef inline vec momentum_of(vec a, vec kinetic) noexcept nogil:
 
 
 cdef inline vec phase_space(const ScaledLaws* laws, vec p, vec energy) noexcept nogil:
-    """The numerator of D."""
+    """Return p^2 E^w, the numerator of D."""
     if laws.weight:
         return p * p * energy
     return p * p
 
 
 cdef inline vec inverse_occupation(const ScaledLaws* laws, vec kinetic) noexcept nogil:
-    """The denominator of D: the inverse of the occupation number."""
+    """Return the denominator of D, which is proportional to 1/(occupation number)."""
     return expm1(kinetic - laws.edge) + laws.c
 
 
 cdef inline vec density(const ScaledLaws* laws, vec p) noexcept nogil:
-    # At the condensation point D(0) is 0/0; at this p it has reached its limit.
+    # At the condensation point D(0) is 0/0. By p = 1e-140, D has reached its limit.
     p = maximum(p, splat(1e-140))
     cdef vec energy = energy_of(laws.a, p)
     return phase_space(laws, p, energy) / inverse_occupation(laws, kinetic_of(laws.a, p, energy))
 
 
 cdef inline vec decay_at(const ScaledLaws* laws, vec p) noexcept nogil:
-    """-d ln D/dp: the paper's lambda, Eq. (14), corrected."""
+    """Return -d ln D/dp, which is the paper's lambda: Eq. (14), corrected."""
     cdef vec energy = energy_of(laws.a, p)
     cdef vec speed = p / energy
     cdef vec grown = expm1(kinetic_of(laws.a, p, energy) - laws.edge)
@@ -82,21 +82,21 @@ cdef inline vec decay_at(const ScaledLaws* laws, vec p) noexcept nogil:
 
 
 cdef inline vec past_mode(vec edge) noexcept nogil:
-    """A kinetic energy above the mode of every law. From there on D is log-concave."""
+    """Return a kinetic energy above the mode of every law, beyond which D is log-concave."""
     return maximum(edge + 1.5, 4.5 + 0.5 * edge)
 
 
 cdef inline vec headroom(vec edge) noexcept nogil:
-    """The factor by which hats are raised and squeezes lowered, to stay clear of rounding.
+    """Return the factor that raises upper bounds on D, and lowers lower ones, clear of rounding.
 
-    k - edge carries a rounding error in proportion to edge. It amounts to a few units in the last
-    place of p, so no hat need follow it into a Fermi edge that is sharper still.
+    k - edge carries a rounding error in proportion to edge. That error amounts to a few units in
+    the last place of p, so the factor stops growing at edge = 4e9.
     """
     return 1.0 + (1e-11 + 4e-15 * minimum(edge, splat(4e9)))
 
 
 cdef inline Envelope stretched(Envelope envelope, double factor, int weight) noexcept nogil:
-    """The envelope with every momentum times `factor`, and every energy times its square."""
+    """Return the envelope with momenta multiplied by `factor`, and energies by its square."""
     envelope.x_minus *= factor
     envelope.x_plus *= factor
     envelope.tail *= factor

@@ -1,4 +1,4 @@
-# The domain of the parameters. Every entry point checks through here.
+# The allowed ranges of the parameters. Every entry point uses these checks.
 
 from ..simd.vector cimport (
     LANES, absolute, at_most, equal, first_lanes, lanes, less, mask, select, splat, store, vec,
@@ -17,7 +17,7 @@ cdef inline vec require(mask holds, int otherwise, vec status) noexcept nogil:
     return select(holds, status, splat(otherwise))
 
 
-# Each limit has a slack of 1e-9, so that it stays inside however it was rounded.
+# Each limit has a slack of 1e-9, so that a value on the limit passes however it was rounded.
 cdef inline mask not_too_light(vec mass, vec T) noexcept nogil:
     return at_most(T * (1e-12 / (1.0 + 1e-9)), mass) | equal(mass, splat(0.0))
 
@@ -33,7 +33,7 @@ cdef inline mask is_warm(vec T) noexcept nogil:
 cdef inline vec first_fault(
     vec mass, vec mu, vec excess, vec q, mask good_T, mask good_ratio, mask good_sphere
 ) noexcept nogil:
-    """A status in each lane. Of several faults, the one tested last is reported."""
+    """Return a status for each lane. Of several faults, the one tested last is reported."""
     cdef vec zero = splat(0.0)
     cdef vec status = require(at_most(q, zero) | good_sphere, TOO_DEGENERATE, splat(OK))
     status = require(at_most(zero, q) | at_most(excess, zero), CONDENSED, status)
@@ -45,7 +45,7 @@ cdef inline vec first_fault(
 
 
 cdef inline vec gas_status(vec mass, vec T, vec mu, vec q) noexcept nogil:
-    """For the laws that are drawn in units of their own T. cold.pxd has the others."""
+    """Return the status of a gas drawn in units of its own T. cold.pxd checks colder gases."""
     return first_fault(
         mass, mu, mu - mass, q, is_warm(T), not_too_light(mass, T) & not_too_heavy(mass, T),
         at_most(mu - mass, T * (1e9 * (1.0 + 1e-9))),
@@ -53,7 +53,7 @@ cdef inline vec gas_status(vec mass, vec T, vec mu, vec q) noexcept nogil:
 
 
 cdef inline mask plainly_inside(vec mass, vec T, vec mu, vec q) noexcept nogil:
-    """A quick proof that gas_status is OK, which most massive gases pass."""
+    """Test a quick sufficient condition for gas_status to be OK. Most massive gases pass."""
     cdef vec zero = splat(0.0)
     return (
         is_warm(T)

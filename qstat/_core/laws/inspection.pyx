@@ -1,4 +1,4 @@
-"""The bounds and the elementary functions that the kernels use, laid open so tests can check them.
+"""Python access to the kernels' bounds and elementary functions, so that tests can check them.
 
 Momenta are in units of T.
 """
@@ -13,14 +13,14 @@ from .rejection.trial cimport rejected_lanes
 
 
 def strips_of(PreparedLaw law not None):
-    """The area of a strip, and the packed cells as bytes."""
+    """Return the area of one strip, and all the law's packed strips as bytes."""
     law.reach(law.prepared.strips_from + 1)
     cdef Strips* strips = law.prepared.strips
     return strips.area, (<char*>strips.cells)[:2 * strips.count * sizeof(double)]
 
 
 def looked_up(double mass, double T, double mu, double q, int weight):
-    """x_minus, x_plus, 1/lambda and the height with which qstat.sample draws from a valid law."""
+    """Return x_minus, x_plus, 1/lambda and height of qstat.sample's envelope for a valid gas."""
     cdef Gases gases = Gases(&mass, &T, &mu, &q)
     cdef Trials trials
     kernels_for(1).scale_gases(&gases, &trials, 1)
@@ -31,7 +31,7 @@ def looked_up(double mass, double T, double mu, double q, int weight):
 def looked_up_bin(
     double mass, double T, double excess, double q, int weight, double low, double high
 ):
-    """The same over the positions in a bin."""
+    """Return x_minus, x_plus, 1/lambda and height of the envelope over the positions in a bin."""
     cdef Gases gases = Gases(&mass, &T, &excess, &q)
     cdef Extras extras
     cdef Trials trials
@@ -43,7 +43,7 @@ def looked_up_bin(
 
 
 def flux_envelope(PreparedLaw law not None, double s0):
-    """The threshold, the flat piece's width, 1/lambda and the height for dsigma = (s0, 0, 0, 1)."""
+    """Return the envelope's threshold, flat width, 1/lambda, height for dsigma = (s0, 0, 0, 1)."""
     cdef Frames frames
     cdef Trials source, target
     frames.s0[0], frames.s[0], frames.interval[0] = s0, 1.0, (1.0 - s0) * (1.0 + s0)
@@ -57,7 +57,10 @@ def flux_envelope(PreparedLaw law not None, double s0):
 
 
 def verdicts(PreparedLaw law not None, double p, double ratio):
-    """For a bound of `ratio` times its due: whether the trial is rejected, and should be."""
+    """Return whether the kernels reject a trial at p, and whether the exact test does.
+
+    The trial's bound is `ratio` times the least bound that the exact test accepts.
+    """
     cdef ScaledLaws laws = spread(&law.prepared.law)
     cdef vec energy = energy_of(laws.a, p)
     cdef vec due = 0.3 * inverse_occupation(&laws, kinetic_of(laws.a, p, energy))

@@ -1,4 +1,4 @@
-# Scalar forms of the checks and the scaling, for modules that are one lane wide.
+# Scalar forms of density.pxd's functions, for modules whose vectors are one lane wide.
 
 from ..structs cimport ScaledLaw
 from .density cimport ScaledLaws, density, scaled_laws, spread
@@ -15,5 +15,5 @@ cdef inline double density_at(const ScaledLaw* law, double p) noexcept nogil:
 
 
 cdef inline double dropped_exponent(double gap, int q) noexcept nogil:
-    """The paper's density is D exp(-dropped_exponent), in units of T."""
+    """Return the x for which the paper's density, in units of T, is D exp(-x)."""
     return gap if gap > 0.0 or q == 0 else 0.0

@@ -12,7 +12,7 @@ cpdef enum:  # faults beside those of status.pxd
 cdef inline int cell_status(
     double mass, double T, double mu, double excess, double q, double degeneracy
 ) noexcept nogil:
-    """For a gas whose density is wanted. It may be an empty cell, which has mu = -inf."""
+    """Return the status of a gas whose density is wanted. mu = -inf, an empty cell, is allowed."""
     if not 0.0 < degeneracy < INFINITY:
         return BAD_DEGENERACY
     return <int>cold_status(mass, T, 0.0 if mu == -INFINITY else mu, excess, q)

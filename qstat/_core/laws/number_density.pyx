@@ -61,7 +61,7 @@ cdef struct Rule:
 
 
 cdef inline int first_node(double c) noexcept nogil:
-    """Below it lies under 1e-15 of the integral."""
+    """Return the first node to sum: lower nodes hold under 1e-15 of the integral."""
     cdef double u = (log(minimum(maximum(c, 1e-300), 1.0)) - 35.0) / 1.5
     return <int>maximum(BELOW + u / STEP, 0.0) // GROUP * GROUP
 
@@ -75,7 +75,7 @@ cdef void set_rule(Rule* rule, double a, double least_c, double edge) noexcept n
 
 
 cdef double integral(const Rule* rule, double c, double* decline) noexcept nogil:
-    """S(c), and -d ln S/dc."""
+    """Return S(c), and store -d ln S/dc in `decline`."""
     cdef double sums[GROUP]
     cdef double slopes[GROUP]
     cdef double share, total
@@ -97,9 +97,9 @@ cdef inline double c_of(double eta, double q) noexcept nogil:
 
 
 cdef double smearing(double mass, double T, double excess) noexcept nogil:
-    """The density of degenerate fermions over that of their sphere, by Sommerfeld's series.
+    """Return n(T)/n(T = 0) for degenerate fermions at fixed mu, by Sommerfeld's series.
 
-    It averages the Taylor series of p^3 about the edge, where p^2 goes as 1 + b t + d t^2.
+    The Taylor series of p^3 is averaged about the Fermi edge, where p^2 goes as 1 + b t + d t^2.
     """
     cdef double ratio = mass / excess, cold = T / excess
     cdef double b = 2.0 * cold * (1.0 + ratio) / (1.0 + 2.0 * ratio)
@@ -164,7 +164,7 @@ cdef inline double sphere_energy(double mass, double radius) noexcept nogil:
 
 
 cdef double degenerate_excess(double mass, double T, double radius) noexcept nogil:
-    """Each step gains over two digits."""
+    """Solve for mu - m of degenerate fermions by iteration. Each step gains over two digits."""
     cdef double before, excess = sphere_energy(mass, radius)
     cdef int _
     for _ in range(MAX_STEPS):
@@ -178,12 +178,12 @@ cdef double degenerate_excess(double mass, double T, double radius) noexcept nog
 
 
 cdef inline double surplus(const Rule* rule, Wide wanted, double c, double* decline) noexcept nogil:
-    """ln(S/wanted), where `wanted` is 2 pi^2 n for one degree of freedom."""
+    """Return ln(S/wanted), where `wanted` is 2 pi^2 n for one degree of freedom."""
     return log_ratio(wide(integral(rule, c, decline)), wanted)
 
 
 cdef double fermi_eta(const Rule* rule, Wide wanted, double edge) noexcept nogil:
-    """ln n is concave in eta, so Newton's method converges from anywhere."""
+    """Solve for fermions' eta. ln n is concave in eta, so Newton's method always converges."""
     cdef double c, step, decline
     cdef double eta = edge - 1.5 / edge if edge > 2.0 else -surplus(rule, wanted, 1.0, &decline)
     cdef int _
@@ -198,9 +198,9 @@ cdef double fermi_eta(const Rule* rule, Wide wanted, double edge) noexcept nogil
 
 
 cdef double bose_eta(const Rule* rule, Wide wanted, double room) noexcept nogil:
-    """Newton's method on s = sqrt(-eta), in which ln n is smooth at the condensation point.
+    """Solve for bosons' eta by Newton's method on s = sqrt(-eta).
 
-    `room` is ln(critical density/n), which bounds -eta.
+    ln n is smooth in s at the condensation point. `room` = ln(critical density/n) bounds -eta.
     """
     cdef double c, residual, step, decline, s = sqrt(room)
     cdef int _
@@ -245,7 +245,7 @@ cdef int find_excess(
         excess[0] = -T * surplus(&rule, wanted, 1.0, &decline)
     else:
         room = surplus(&rule, wanted, 0.0, &decline)
-        if room < -1e-12:  # the critical density itself stays inside, however it was rounded
+        if room < -1e-12:  # the critical density itself is allowed, however it was rounded
             return ABOVE_CRITICAL
         excess[0] = T * bose_eta(&rule, wanted, room) if room > 2e-15 else 0.0
     return OK
@@ -255,7 +255,10 @@ def potentials(
     const double[:] mass, const double[:] T, const double[:] density, const double[:] q,
     const double[:] degeneracy, bint kinetic, double[::1] out,
 ):
-    """Fill `out` with mu, or mu - m. Return the status and index of the first fault, or 0."""
+    """Fill `out` with mu (mu - m if `kinetic`).
+
+    Return the status and index of the first fault. The status is OK if there is no fault.
+    """
     cdef Py_ssize_t i = 0
     cdef int status = OK
     with nogil:
@@ -274,7 +277,7 @@ def densities(
     const double[:] mass, const double[:] T, const double[:] mu, const double[:] q,
     const double[:] degeneracy, bint kinetic, double[::1] out,
 ):
-    """Fill `out` with number densities, and return what `potentials` does."""
+    """Fill `out` with number densities. Return the first fault's status (or OK) and index."""
     cdef Py_ssize_t i = 0
     cdef int status = OK
     cdef double excess

@@ -5,7 +5,7 @@ from ..structs cimport Envelope, Key, ScaledLaw, Strips, Trials
 from .rejection.grid cimport Nodes
 
 
-cdef enum:  # the extent of a law
+cdef enum:  # the extent of a law: which momenta it covers
     WHOLE = 0
     BOUNDED = 1
     STILL = 2  # every particle is at rest
@@ -18,7 +18,7 @@ cdef struct Prepared:
     uint64_t strips_from  # draws at this position of a stream and later use the strips
     Strips* strips
     int extent
-    double low  # the bounds unless the law is whole, in the unit of the results
+    double low  # the bounds of |p|, in the unit of the results; unused if the extent is WHOLE
     double high
 
 

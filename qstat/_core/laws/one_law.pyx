@@ -1,4 +1,7 @@
-"""Many draws from one law: its set-up, the batches for the rejection loops, and a cursor."""
+"""Many draws from one law (a distribution with its parameters): set-up, batches and a cursor.
+
+Each draw depends only on its ticket, which is one 64-bit word of a random stream.
+"""
 
 cimport cython
 from libc.stdlib cimport free, malloc
@@ -37,7 +40,7 @@ cdef bint prepare(
 
 
 cdef void spread_law(const Prepared* prepared, Trials* trials) noexcept nogil:
-    """Fill the columns for the layout ONE_LAW."""
+    """Copy the law and its envelope into every lane of `trials`, for the layout ONE_LAW."""
     cdef int i
     for i in range(WIDEST):
         trials.a[i] = prepared.law.a
@@ -52,7 +55,7 @@ cdef void spread_law(const Prepared* prepared, Trials* trials) noexcept nogil:
 cdef int batch_size(
     const Prepared* prepared, uint64_t position, Py_ssize_t wanted, int most
 ) noexcept nogil:
-    """How many draws from `position` on can share a batch, which has one method."""
+    """Return how many draws from `position` on can share a batch. A batch never mixes methods."""
     if position < prepared.strips_from:
         most = <int>min(<uint64_t>min(most, BATCH), prepared.strips_from - position)
     return <int>min(wanted, most)
@@ -62,7 +65,7 @@ cdef int64_t redeem_in_bin(
     const Prepared* prepared, uint64_t cipher, const uint64_t* tickets, double unit, double* out,
     int n,
 ) noexcept nogil:
-    """`unit` is the law's own, or 1 for momenta in units of T."""
+    """Turn tickets into momenta in a bin. `unit` is prepared.unit, or 1 for units of T."""
     cdef double scale = prepared.unit if unit == 1.0 else 1.0
     cdef int64_t trials = kernels_for(n).draw_strips(
         &prepared.law, prepared.strips, cipher, tickets, unit, out, n
@@ -92,9 +95,9 @@ cdef int64_t fill(
     const Prepared* prepared, const Key* key, bitgen_t* outside, uint64_t position, bint kinetic,
     double* out, Py_ssize_t n,
 ) noexcept nogil:
-    """Draws position, ..., position + n - 1 of a stream. Return the number of trials.
+    """Fill `out` with n draws of a stream, from `position` on. Return the number of trials.
 
-    The tickets come from `outside` instead, unless that is NULL.
+    If `outside` is not NULL, that generator supplies the tickets in place of the stream.
     """
     cdef Scratch scratch
     cdef double* values
@@ -151,7 +154,7 @@ cdef class PreparedLaw:
         free(self.prepared.strips)
 
     cdef int reach(self, uint64_t end) except -1:
-        """Get ready for the draws before position `end`. The GIL makes this happen once."""
+        """Build the strips (once, under the GIL) if a draw before position `end` needs them."""
         if end > self.prepared.strips_from and not self.prepared.strips:
             self.prepared.strips = <Strips*>malloc(sizeof(Strips))
             if not self.prepared.strips:
@@ -178,7 +181,7 @@ cdef class PreparedLaw:
 
     @property
     def envelope(self):
-        """x_minus, x_plus, 1/lambda and the height, in units of T."""
+        """The envelope's x_minus, x_plus, 1/lambda and height, in units of T."""
         cdef Envelope* found = &self.prepared.envelope
         return found.x_minus, found.x_plus, found.tail, found.height
 
@@ -193,7 +196,7 @@ cdef enum:
 
 @cython.final
 cdef class Cursor:
-    """A law and a position in a stream. Threads may share it: it changes only under the GIL."""
+    """A law and a position in a stream. Threads may share a cursor: changes hold the GIL."""
 
     cdef readonly PreparedLaw law
     cdef readonly tuple key
@@ -237,7 +240,7 @@ cdef class Cursor:
         return self.ahead[position - self.ahead_start]
 
     def fill(self, uint64_t position, bint kinetic, double[::1] out):
-        """Make draws that were reserved."""
+        """Fill `out` with the draws from `position` on, which must already be reserved."""
         cdef int64_t trials
         with nogil:
             trials = fill(

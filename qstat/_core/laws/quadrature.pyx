@@ -1,4 +1,4 @@
-"""Integrals of the density, by Gauss-Legendre rules on panels that resolve every scale of it."""
+"""Integrals of the density, by Gauss-Legendre rules on panels that resolve all its scales."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ cdef double[6] WEIGHTS = [
 
 
 cdef int lay_panels(const ScaledLaw* law, double floor, double reach, double* edges) noexcept nogil:
-    """Edges from 0 to `reach` above the Fermi edge, and their number.
+    """Set panel edges from p = 0 to the kinetic energy law.edge + reach. Return their number.
 
     A panel at most doubles p, which keeps it clear of the singularities on the imaginary axis,
     and spans at most 2 in kinetic energy wherever the occupation number varies.
@@ -54,7 +54,7 @@ cdef void place_nodes(double origin, double low, double high, double* nodes) noe
 
 
 cdef double panel_sum(double low, double high, const double* values) noexcept nogil:
-    """The integral over a panel, from the values at its nodes."""
+    """Return the integral over a panel, from the values at its nodes."""
     cdef double total = 0.0
     cdef int j
     for j in range(ORDER // 2):
@@ -93,7 +93,7 @@ cdef double total_integral(const ScaledLaw* law) noexcept nogil:
 
 
 def totals(const double[:] a, const double[:] gap, const double[:] q):
-    """The integral of D for each of many laws with the number weight."""
+    """Return the integral of D, with the number weight, for each (a[i], gap[i], q[i])."""
     result = np.empty(a.shape[0])
     cdef double[::1] out = result
     cdef ScaledLaw law
@@ -137,7 +137,7 @@ cdef class Quadrature:
         return self.law.edge
 
     def integrals(self, const double[::1] low, const double[::1] high):
-        """The integral from each low to each high, which lie in one panel."""
+        """Return the integral of D from each low[i] to high[i]. A pair must lie in one panel."""
         result = np.empty(min(low.shape[0], high.shape[0]))
         cdef double[::1] out = result
         if out.shape[0]:
@@ -146,7 +146,7 @@ cdef class Quadrature:
         return result
 
     def rule(self, const double[::1] edges):
-        """Positions x and weights w: sum(w f(x)) is the integral of D f over the panels."""
+        """Return positions x and weights w such that sum(w f(x)) integrates D f over the panels."""
         cdef int i, n = <int>(edges.shape[0] - 1) * ORDER
         cdef double[::1] nodes = np.ones(n + WIDEST)
         for i in range(n // ORDER):

@@ -6,13 +6,13 @@ from libc.stdint cimport uint64_t
 from ..simd.vector cimport bits, expm1, from_bits, maximum, minimum, nearest
 
 
-cdef struct Wide:  # mantissa 2^exponent
+cdef struct Wide:  # the number mantissa * 2^exponent
     double mantissa
     int exponent
 
 
 cdef inline Wide wide(double x) noexcept nogil:
-    """frexp, which as a call would cost more than the arithmetic that follows."""
+    """Split x as frexp does, but inline: a call would cost more than the arithmetic after it."""
     cdef Wide found
     cdef int biased = <int>(bits(x) >> 52)
     if 0 < biased < 2047:  # positive and normal
@@ -36,9 +36,9 @@ cdef inline Wide over(Wide x, Wide y) noexcept nogil:
 
 
 cdef inline Wide wide_exp(double x) noexcept nogil:
-    """From the kernels' own functions, so that its bits never vary.
+    """Return exp(x), using the kernels' own expm1 so that every system gives the same bits.
 
-    It saturates at |x| = 5000, from where no factor of a density brings it back into range.
+    |x| is capped at 5000: beyond that, no other factor can bring a density back into range.
     """
     x = minimum(maximum(x, -5000.0), 5000.0)
     cdef double twos = nearest(x / M_LN2)

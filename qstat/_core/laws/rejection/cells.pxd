@@ -1,4 +1,5 @@
-# The envelope of any law without a solve: from a cell of the default tables, found by arithmetic.
+# Envelopes without root finding. A cell is a range of m/T and (m - mu)/T in the default tables.
+# Arithmetic finds a law's cell, and the cell's scaled envelope bounds every law in that range.
 
 from libc.stdint cimport uint64_t
 
@@ -14,7 +15,7 @@ from .trial cimport Envelopes
 
 
 cdef inline vec step_below(vec x, int steps) noexcept nogil:
-    """floor(x), kept below `steps`. A whole x may fall to either side: both cells contain it."""
+    """Return floor(x), kept below `steps`. An integer x may give x - 1: both cells contain x."""
     return minimum(nearest(x - 0.5), splat(steps - 1))
 
 
@@ -23,7 +24,7 @@ cdef inline vec column_of(const ScaledLaws* laws, vec q) noexcept nogil:
     cdef mask bose = less(q, zero), degenerate = less(zero, laws.edge)
     cdef vec fermi = step_below(DILUTE_COLUMNS * (laws.c - 1.0), DILUTE_COLUMNS + 1)
     cdef vec column, root
-    # What no lane needs is skipped.
+    # Skip the square roots that no lane needs.
     if lanes(degenerate):
         root = sqrt(1.0 + minimum(laws.edge, splat(LAST_EDGE)))
         column = (DILUTE_COLUMNS + 1.0) + step_below(EDGE_STEPS * (root - 1.0), 3 * EDGE_STEPS)
@@ -37,13 +38,13 @@ cdef inline vec column_of(const ScaledLaws* laws, vec q) noexcept nogil:
 cdef inline uvec cell_address(
     const Envelope* cells, const ScaledLaws* laws, vec column
 ) noexcept nogil:
-    """Of the cell whose node dominates the law."""
+    """Return the address of the table cell whose envelope bounds each law's density."""
     cdef vec row = step_below(ROWS * laws.a / (laws.a + <double>PIVOT), ROWS)
     return pair_address(&cells.x_minus, to_index(2.0 * (COLUMNS * row + column)))
 
 
 cdef inline Envelopes cell_envelopes(const uint64_t* at, const ScaledLaws* laws) noexcept nogil:
-    """From the cells at those addresses."""
+    """Load the envelopes of the cells at the addresses `at`, and scale them to the laws."""
     cdef Envelopes hat
     load_pairs(at, 0, &hat.x_minus, &hat.x_plus)
     load_pairs(at, 2, &hat.tail, &hat.height)
@@ -59,7 +60,7 @@ cdef inline Envelopes cell_envelopes(const uint64_t* at, const ScaledLaws* laws)
 
 
 cdef inline void bound_degenerate(const ScaledLaws* laws, Envelopes* hat) noexcept nogil:
-    """Past the last column, take the filled Fermi sphere and the Boltzmann tail above it."""
+    """Bound laws past the table's last column by the filled Fermi sphere and a Boltzmann tail."""
     cdef mask outside = less(splat(LAST_EDGE), laws.edge)
     cdef vec p = momentum_of(laws.a, laws.edge)
     cdef vec energy = laws.a + laws.edge

@@ -1,6 +1,6 @@
-# The column of a cell straight from the gap, for single draws.
+# A list that gives a default table's column directly from the gap (m - mu)/T, for single draws.
 #
-# Through c it takes an exponential and a root, for which the rest of the draw would have to wait.
+# Finding the column from c takes an exponential and a square root, which would stall the draw.
 
 from libc.stdint cimport int16_t
 
@@ -11,7 +11,7 @@ from .cells cimport column_of
 
 cdef enum:
     GAP_STEPS = 512  # for each unit of the gap
-    LAST_STEP = 4 * GAP_STEPS  # it has no upper end
+    LAST_STEP = 4 * GAP_STEPS  # this step has no upper end
     UNSETTLED = -1
 
 
@@ -25,7 +25,10 @@ cdef inline int column_at(double gap, int q) noexcept nogil:
 
 
 cdef inline void list_columns(Columns* columns) noexcept nogil:
-    """Columns are monotonic in the gap but for rounding, which the margins far exceed."""
+    """List the column for each step of the gap, or UNSETTLED if the step spans several columns.
+
+    Columns are monotonic in the gap except for rounding, which the margins far exceed.
+    """
     cdef int q, step, first, last
     for q in range(-1, 2):
         for step in range(LAST_STEP + 1):
@@ -37,7 +40,7 @@ cdef inline void list_columns(Columns* columns) noexcept nogil:
 cdef inline vec listed_column(
     const Columns* columns, const ScaledLaws* laws, double gap, int q
 ) noexcept nogil:
-    """column_of, for laws with this gap."""
+    """Return column_of(laws, q) for laws with this gap, from the list where possible."""
     cdef int column = UNSETTLED
     if gap >= 0.0:
         column = columns.of[q + 1][<int>minimum(gap * <int>GAP_STEPS, <int>LAST_STEP)]

@@ -10,7 +10,7 @@ cdef struct Node:
 
 cdef struct Nodes:
     const double* masses
-    const Node* nodes  # a row a mass; gaps ascend along a row
+    const Node* nodes  # one row for each mass; gaps ascend along a row
     Py_ssize_t rows
     Py_ssize_t columns
     # The grid covers a_low <= a <= a_high and gap_low + a slope_low <= gap <= a slope_high.

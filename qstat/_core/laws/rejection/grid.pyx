@@ -72,7 +72,7 @@ cdef class Grid:
 cdef inline Py_ssize_t last_at_most(
     const double* values, Py_ssize_t step, Py_ssize_t n, double x
 ) noexcept nogil:
-    """The index of the last of n ascending values that is at most x, or 0."""
+    """Return the index of the last of n ascending values that is at most x, or 0."""
     cdef Py_ssize_t half, found = 0
     while n > 1:
         half = n // 2
@@ -96,7 +96,7 @@ cdef inline Envelope borrowed(
 
 
 cdef inline double squared_integral(const ScaledLaw* law) noexcept nogil:
-    """The square of the integral of D, estimated to within a factor of ten."""
+    """Estimate the square of the integral of D, to within a factor of ten."""
     cdef double kinetic = law.edge + 1.2
     cdef double shifted = kinetic + 0.6 + 0.2 * law.weight
     cdef double p2 = shifted * shifted + 2.0 * law.a * kinetic
@@ -118,7 +118,7 @@ cdef bint table_envelope(
 ) noexcept nogil:
     """Borrow the tightest envelope of the four nodes around a law.
 
-    Fails outside the grid, and where the grid is so coarse that a solve is cheaper than the
+    Return False outside the grid, and where the grid is so coarse that a solve is cheaper than the
     rejections would be.
     """
     if not covers(grid, law.a, gap):
@@ -148,7 +148,7 @@ cdef bint table_envelope(
 
 
 def default_axes(int q):
-    """A and gap of a default table: the nodes that cells.pxd finds by arithmetic."""
+    """Return the A and gap axes of a default table, whose nodes cells.pxd finds by arithmetic."""
     steps = np.arange(1.0, ROWS)
     A = np.concatenate([[1e-12], PIVOT * steps / (ROWS - steps), [1e12]])
     if q < 0:

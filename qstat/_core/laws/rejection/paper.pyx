@@ -45,5 +45,5 @@ def solve_rows(const double[:] A, const double[:] gap, int q, int weight, double
 
 
 def status_of(double mass, double T, double mu, double q):
-    """0 for parameters whose envelope can be told in full, else the status that says why not."""
+    """Return 0 if the paper's envelope can be solved for this gas, else a status that says why."""
     return <int>gas_status(mass, T, mu, q)

@@ -16,7 +16,7 @@ ctypedef double (*Equation)(const ScaledLaw*, double, double) noexcept nogil
 
 # Below this c the gas differs from one at the condensation point by less than rounding.
 cdef double CONDENSED_C = 1e-100
-# The peak of turning_mass: no boson heavier than this has three roots of Eq. (9).
+# E/m and m/T at the peak of Phi (see turning_mass). No heavier boson has three roots of Eq. (9).
 cdef double CUSP_ENERGY = 1.6126798098536549
 cdef double CUSP_MASS = 0.5278859644208612
 
@@ -24,7 +24,7 @@ cdef double CUSP_MASS = 0.5278859644208612
 cdef double find_root(
     Equation f, const ScaledLaw* law, double parameter, double low, double high
 ) noexcept nogil:
-    """The root of f between 0 < low < high, by Chandrupatla's method."""
+    """Return the root of f between low and high, for 0 < low < high, by Chandrupatla's method."""
     cdef double a = low, b = high, fa = f(law, parameter, a), fb = f(law, parameter, b)
     cdef double c, fc, x, fx, limit, xi, phi, t = 0.5
     cdef int _
@@ -57,7 +57,7 @@ cdef double find_root(
 
 
 cdef double slope_excess(const ScaledLaw* law, double level, double k) noexcept nogil:
-    """d ln D/d ln p - level. Level 0 gives Eq. (7), for x_m, and level 1 Eq. (9), for x_l."""
+    """Return d ln D/d ln p - level. Level 0 gives Eq. (7), for x_m; level 1 Eq. (9), for x_l."""
     cdef double energy = law.a + k
     cdef double pv = k * (energy + law.a) / energy
     cdef double from_weight = pv / energy if law.weight else 0.0
@@ -77,18 +77,18 @@ cdef double slope_excess(const ScaledLaw* law, double level, double k) noexcept 
 
 
 cdef double log_drop(const ScaledLaw* law, double S_m, double k) noexcept nogil:
-    """Eq. (13), for x_u."""
+    """Return ln(D/S_m) + 1, whose root is x_u: Eq. (13)."""
     return log(density_at(law, momentum_of(law.a, k)) / S_m) + 1.0
 
 
 cdef double turning_mass(const ScaledLaw* law, double a, double k) noexcept nogil:
-    """Zero at the two energies that separate the three roots of Eq. (9)."""
+    """Return Phi(E/m) - a, whose two zeros separate the three roots of Eq. (9)."""
     cdef double e = 1.0 + k / a
     return e * (2.0 * e * e - 3.0) / ((2.0 * e * e - 1.0) * (e * e - 1.0)) - a
 
 
 cdef double below_roots(const ScaledLaw* law) noexcept nogil:
-    """A kinetic energy up to which d ln D/d ln p exceeds 1."""
+    """Return a kinetic energy up to which d ln D/d ln p exceeds 1."""
     if law.edge > 3.0:
         return law.edge - log(2.0 * law.edge + 2.0)
     return 0.25 * law.c
@@ -106,14 +106,14 @@ cdef double find_mode(const ScaledLaw* law) noexcept nogil:
 
 
 cdef double touch(const ScaledLaw* law, double low, double high, double* slope) noexcept nogil:
-    """The root x_l between two kinetic energies, and the slope K of Eq. (10) there."""
+    """Return the root x_l between two kinetic energies, and store its slope K of Eq. (10)."""
     cdef double x_l = momentum_of(law.a, find_root(slope_excess, law, 1.0, low, high))
     slope[0] = density_at(law, x_l) / x_l
     return x_l
 
 
 cdef double steepest_touch(const ScaledLaw* law, double mode, double* slope) noexcept nogil:
-    """The x_l at which D/p is largest: only there does the line bound the density."""
+    """Return the x_l at which D/p is largest: only there does the line bound the density."""
     cdef double a = law.a, dip, crest, x_l, other_x_l, other_slope
     if law.c < CONDENSED_C and (a > 0.0 or not law.weight):
         slope[0] = INFINITY if a > 0.0 else 1.0

@@ -1,4 +1,5 @@
-# The fast step of the strips: from a word to a strip and a height in it.
+# The fast step of method="strips": one random word picks a vertical strip and a height in it.
+# The hat is a strip's upper bound on the density, and the squeeze is its lower bound.
 
 from libc.stdint cimport uint64_t
 
@@ -12,11 +13,11 @@ cdef struct Strip:
     vec start
     vec width
     vec stretch
-    vec level  # uniform in (0, 1): the trial's height over that of the hat
+    vec level  # uniform in (0, 1): the trial's height divided by the hat's
 
 
 cdef inline vec aim(const double* cells, uint64_t strips, uvec word, uint64_t* at) noexcept nogil:
-    """Store the address of the word's strip, and return its level.
+    """Store the address of the word's strip, and return the trial's level.
 
     word * strips / 2^64 has the strip as its whole part and the level as its fraction.
     There are under 2^11 strips, so that number fits a word with 52 bits after the point.
@@ -43,7 +44,10 @@ cdef inline Strip locate(const double* cells, uint64_t strips, uvec word) noexce
 
 
 cdef inline mask under_squeeze(const Strip* strip, vec* p) noexcept nogil:
-    """A level under the squeeze is accepted wherever it lies, so it can serve as the position."""
+    """Return the lanes whose level is under the squeeze, and store their momenta in p.
+
+    Such a trial is accepted at any position, so its level can serve as the position.
+    """
     cdef vec position = strip.level * strip.stretch
     p[0] = strip.start + position * strip.width
     return less(position, splat(1.0))

@@ -1,7 +1,8 @@
 """The set-up of method="strips": vertical strips of equal area, laid outwards from the mode.
 
-The density has one mode, so across a strip it lies between its values at the two ends: those are
-the hat and the squeeze. The last strip on the right is an exponential tail of the same area.
+The density has one mode, so across a strip it lies between its values at the two ends. The upper
+bound is the hat, the lower is the squeeze, and their ratio is the stretch. The last strip on the
+right is an exponential tail of the same area.
 """
 
 from libc.math cimport INFINITY
@@ -64,7 +65,7 @@ cdef inline void try_tail(const ScaledLaw* law, Strips* strips, Front* front) no
 
 
 cdef bint lay(const ScaledLaw* law, Strips* strips, double peak, double height) noexcept nogil:
-    """Lay strips of the area that is set, outwards from the peak. Return whether they fit."""
+    """Lay strips of area strips.area outwards from the peak. Return whether they fit the array."""
     cdef Front left = Front(peak, height, peak == 0.0)
     cdef Front right = Front(peak, height, peak == strips.span)
     strips.count = 0
@@ -84,7 +85,7 @@ cdef bint lay(const ScaledLaw* law, Strips* strips, double peak, double height) 
 cdef void build_strips(const ScaledLaw* law, Strips* strips) noexcept nogil:
     cdef Solution found = solve(law)
     strips.origin, strips.span = 0.0, INFINITY
-    # The paper's envelope bounds the integral. What the hats add to it is about ten strips.
+    # The paper's envelope bounds the integral. The hats add about ten strips' area to the integral.
     strips.area = (
         found.S_m * (found.x_plus - 0.5 * found.x_minus + 1.0 / found.decay) / (MAX_STRIPS - 200)
     )
@@ -94,7 +95,7 @@ cdef void build_strips(const ScaledLaw* law, Strips* strips) noexcept nogil:
 cdef void build_bin_strips(
     const ScaledLaw* law, double mode, double origin, double span, Strips* strips
 ) noexcept nogil:
-    """Strips over a bin. A coarse first set measures its integral."""
+    """Lay strips over a bin. A coarse first pass measures the bin's integral."""
     cdef double peak = minimum(maximum(mode - origin, 0.0), span)
     cdef double height = density_at(law, origin + peak)
     cdef double reach = momentum_of(law.a, maximum(kinetic_at(law.a, origin), law.edge) + 10.0)

@@ -1,4 +1,5 @@
 # One trial of the paper's rejection loop, steps 9 to 11.
+# A ticket is the 64-bit random word from which a draw derives all its deviates.
 
 from libc.stdint cimport uint64_t
 
@@ -18,8 +19,8 @@ cdef struct Envelopes:  # an Envelope in every lane
 
 
 cdef struct Deviates:
-    vec y  # the paper's: the area under the envelope, in units of S_m
-    vec beyond  # the area beyond y over that of the tail
+    vec y  # the paper's y: an area under the envelope, in units of S_m
+    vec beyond  # the area beyond y, divided by the area of the tail
     vec v  # the deviate for step 11
 
 
@@ -31,21 +32,21 @@ cdef struct Trial:  # accepted if level * inverse_occupation <= scale * the rest
 
 
 cdef inline vec total_area(const Envelopes* hat) noexcept nogil:
-    """y_inf of Eqs. (18), in units of S_m."""
+    """Return y_inf of Eqs. (18), in units of S_m."""
     return (hat.x_plus - 0.5 * hat.x_minus) + hat.tail
 
 
 cdef inline Deviates deviates_of(vec y_inf, vec tails, uvec first, uvec second) noexcept nogil:
-    """Step 9, from two words. `tails` is y_inf over the area of the tail."""
+    """Make the deviates of step 9 from two words. `tails` is y_inf divided by the tail's area."""
     cdef vec u = open_unit(first)
-    # Counted from the far end the tail does not cancel: this is exp(-lambda (x - x_plus)).
+    # `beyond` is exp(-lambda (x - x_plus)). Counting from the far end avoids cancellation.
     return Deviates(u * y_inf, (1.0 - u) * tails, open_unit(second))
 
 
 cdef inline Deviates draw_deviates(
     vec y_inf, vec tails, uint64_t cipher, uvec ticket, uint64_t attempt
 ) noexcept nogil:
-    """For a draw in each lane."""
+    """Return the deviates of one attempt, for a different draw in each lane."""
     cdef uvec first = ticket
     # A word and its bytes reversed are a point of the Hammersley set in base 256, which fills the
     # square at least as evenly as 2^64 enciphered points would.
@@ -58,7 +59,7 @@ cdef inline Deviates draw_deviates(
 cdef inline Deviates deviates_of_attempts(
     vec y_inf, vec tails, uint64_t cipher, uint64_t ticket, uint64_t attempt
 ) noexcept nogil:
-    """For one draw, whose attempts from this one on each have a lane."""
+    """Return the deviates of one draw's successive attempts, one per lane, from `attempt` on."""
     cdef uvec first, second, own = usplat(ticket)
     if LANES == 1:
         return draw_deviates(y_inf, tails, cipher, own, attempt)
@@ -95,7 +96,7 @@ cdef inline vec tail_momentum(vec x_plus, vec tail, vec log_beyond) noexcept nog
 cdef inline unsigned int rejected_lanes(
     const ScaledLaws* laws, vec p, vec energy, vec level, vec bound
 ) noexcept nogil:
-    """Eq. (20): the lanes in which level * inverse_occupation > bound.
+    """Apply Eq. (20): return the lanes in which level * inverse_occupation > bound.
 
     A rough exponential settles all but one test in a thousand, with the answer of the exact one.
     Below E = 1e11 its argument is good to 5e-5, and so its value to 1.3e-4.
