@@ -1,4 +1,7 @@
-"""The cimport API, on the kernels that the Python API uses. capi.pxd documents it."""
+"""The cimport API, built on the same kernels as the Python API, and documented in capi.pxd.
+
+A law is one distribution with its parameters. A ticket is the random word that decides a draw.
+"""
 
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
@@ -47,7 +50,7 @@ cdef extern from *:
 
 
 cdef enum:
-    TURNS = 32  # directions that are made at a time
+    TURNS = 32  # how many directions are computed ahead at a time
 
 
 cdef struct Stream:
@@ -57,19 +60,19 @@ cdef struct Stream:
     uint64_t position
     uint64_t loaded  # one more than the number of the block in `words`
     uint64_t words[BLOCK]
-    # While one law is drawn from again and again, its next values are made on the vector path.
-    uint64_t serial  # of that law
+    # During a streak of draws from one law, the next values are computed ahead by vector kernels.
+    uint64_t serial  # the serial number of the streak's law
     uint64_t streak_start
     uint64_t ahead_end
     double ahead[BLOCK + WIDEST]  # in units of T
-    # So are directions, which depend on nothing but their tickets.
+    # Directions are computed ahead too: each depends only on its ticket.
     uint64_t turned  # one more than the number of the group in `turns`
     double turns[3][TURNS]
 
 
 cdef struct Law:
     one_law.Prepared prepared
-    Outflow outflow  # it is worked out only with the strips
+    Outflow outflow  # set only if the strips are built
     uint64_t serial  # new with every preparation, and 0 while unprepared
 
 
@@ -169,7 +172,7 @@ cdef void turn_ahead(Stream* stream, uint64_t group) noexcept nogil:
 
 
 cdef inline Direction last_direction(Stream* stream, uint64_t ticket) noexcept nogil:
-    """For the ticket that was taken last."""
+    """Return the direction for `ticket`, which must be the stream's latest."""
     cdef uint64_t position = stream.position - 1, i = position % TURNS
     if stream.outside or position < WIDEST:  # a stream may be seeded anew for every few draws
         return direction_of(stream.cipher, ticket)
@@ -228,14 +231,14 @@ cdef inline int usable(
 
 
 cdef double size_afresh(const Law* law, Stream* stream, uint64_t ticket) noexcept nogil:
-    """|p|/T for the ticket that was taken last."""
+    """Draw |p|/T for `ticket`, which must be the stream's latest."""
     cdef const one_law.Prepared* prepared = &law.prepared
     cdef uint64_t position = stream.position - 1
     if stream.serial != law.serial:
         stream.serial, stream.streak_start, stream.ahead_end = law.serial, position, 0
     cdef int n, offset = position % BLOCK
     if not stream.outside and position - stream.streak_start >= WIDEST:
-        # As far ahead as the streak is long, so that at most half of the work can be wasted.
+        # Compute no more values than the streak has had, so at most half of the work is wasted.
         n = <int>min(position - stream.streak_start, <uint64_t>(BLOCK - offset))
         n = one_law.batch_size(prepared, 0, n, BLOCK)
         one_law.redeem(
@@ -266,7 +269,7 @@ cdef int draw_afresh(const Law* law, Stream* stream, double* p) noexcept nogil:
     return status
 
 
-# Called through a pointer, because inlining it would slow the usual case of draw().
+# draw_afresh is called through a pointer, because inlining it would slow draw()'s usual case.
 cdef int (*slow_draw)(const Law*, Stream*, double*) noexcept nogil
 slow_draw = draw_afresh
 
@@ -398,7 +401,7 @@ cdef int fill_four_momenta(
         request.frame[3 + i] = Column(<const char*>(dsigma + i if dsigma else &FIXED_TIME[i]), 0)
     if n == 0:
         return requests.check(&request, 1).status
-    # All draws have one frame, so any fault comes before the first.
+    # All draws share one frame, so any fault is found before the first draw.
     return requests.draw(
         &request, stream.cipher, 0, Tickets(NULL, next_tickets, stream), p, n, &trials
     ).status

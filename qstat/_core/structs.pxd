@@ -1,4 +1,4 @@
-# The data that kernels exchange. Momenta and energies are in units of T unless a field says not.
+# The data that kernels exchange. Momenta and energies are in units of T unless noted.
 
 from libc.stdint cimport int64_t, uint64_t
 
@@ -7,7 +7,7 @@ from .status cimport Fault
 
 
 cdef enum:
-    WIDEST = 8  # lanes of the widest vector; kernels may touch a buffer up to a multiple of it
+    WIDEST = 8  # lanes of the widest vector; kernels may round a buffer's length up to a multiple
     BLOCK = 512  # words of a stream that come from one seeding of the generator
     BATCH = 256  # elements in a set of columns
     ROOM = BATCH + WIDEST
@@ -18,10 +18,10 @@ cdef enum:
 # The identity of a random stream.
 cdef struct Key:
     uint64_t cipher  # Philox's key
-    uint64_t name  # the high half of its counter
+    uint64_t name  # the high half of Philox's counter
 
 
-# One law, in the form that density.pxd explains.
+# A law: one distribution with its parameters, in the form that laws/density.pxd explains.
 cdef struct ScaledLaw:
     double a
     double c
@@ -31,10 +31,10 @@ cdef struct ScaledLaw:
 
 # A law over the positions t in a bin, from 0 to 1, in the units of laws/bin_density.pyx.
 cdef struct BinLaw:
-    ScaledLaw law  # its kinetic energies count from the start of the bin
+    ScaledLaw law  # with kinetic energies counted from the start of the bin
     double origin  # p = origin + span t
     double span
-    double speed  # the unit of momentum over that of energy
+    double speed  # the unit of momentum divided by the unit of energy
     double lowest  # E at t = 0
     double rate  # see rise_at in laws/bins.pxd
 
@@ -47,13 +47,15 @@ cdef struct Envelope:
     double height
 
 
+# Vertical strips of equal area that cover a density. In each strip, the "hat" is an upper bound on
+# the density and the "squeeze" is a lower bound.
 cdef struct Strips:
     int count
-    double area  # of every strip
+    double area  # the area of each strip
     double origin  # the momentum from which positions count
     double span  # the last position that is accepted
-    # A pair a strip: where it starts, then its width and its stretch (the hat over the squeeze),
-    # each cut to the top 32 bits of a double. A negative width marks the exponential tail.
+    # Two doubles for each strip. The first is its start. The second packs the top 32 bits of its
+    # width and of its stretch (hat / squeeze). A negative width marks the exponential tail.
     double cells[2 * MAX_STRIPS]
 
 
@@ -66,17 +68,18 @@ cdef struct Trials:
     double x_plus[ROOM]
     double tail[ROOM]
     double height[ROOM]
-    # For space-like elements; see flux.pxd. A bin has its origin and its span in the first two.
+    # The next four describe a space-like element; see particles/flux.pxd.
+    # A draw in a bin instead keeps the bin's origin in `threshold` and its span in `s0`.
     double threshold[ROOM]
     double s0[ROOM]
     double s[ROOM]
     double interval[ROOM]
-    uint64_t ticket[ROOM]
+    uint64_t ticket[ROOM]  # the draw's random word; see random/tickets.pxd
     uint64_t slot[ROOM]
     Aligned aligned
 
 
-# Which columns of Trials differ from draw to draw. The others hold one vector, for all draws.
+# How many leading columns of Trials differ from draw to draw. ONE_LAW reads one vector for all.
 cdef enum Layout:
     ONE_LAW = 0
     OWN_LAWS = 7
@@ -92,14 +95,14 @@ cdef struct Gases:
     const double* q
 
 
-# The rest of what a caller may give, and what scaling makes of it; see laws/cold.pxd and bins.pxd.
+# A caller's optional parameters, and the results of scaling; see laws/cold.pxd and laws/bins.pxd.
 cdef struct Extras:
     bint kinetic  # Gases.mu is mu - m
     const double* low  # the bounds of |p|, or NULL
     const double* high
     double unit[ROOM]  # takes the place of T
     double moving[ROOM]  # 0 for a particle at rest, else 1
-    double top[ROOM]  # high, or the largest momentum that there is
+    double top[ROOM]  # `high`, capped at the Fermi momentum if T = 0
     Aligned aligned
 
 
@@ -107,11 +110,11 @@ cdef struct Frames:
     double u[3][ROOM]  # in: the flow, as gamma v or as v; out: gamma v
     double sigma[4][ROOM]  # in: the covariant surface element
     double boost[ROOM]  # 1/(gamma + 1)
-    double s0[ROOM]  # the element in the rest frame of the matter: its time component,
-    double s[ROOM]  # the length of its space part,
-    double axis[3][ROOM]  # and the direction of that
+    double s0[ROOM]  # the element's time component in the rest frame of the matter
+    double s[ROOM]  # the length of the element's space part in that frame
+    double axis[3][ROOM]  # the direction of the space part
     double interval[ROOM]  # s^2 - s0^2, which is positive for a space-like element
-    double status[ROOM]  # of the flow
+    double status[ROOM]  # the flow's status code
     Aligned aligned
 
 
@@ -122,12 +125,12 @@ cdef struct Crossing:
     double s
     double interval
     double threshold
-    double width  # of the flat piece
+    double width  # the width of the flat piece
     double tail
     double height
 
 
-# What directions take from their tickets; see particles/frames.pxd.
+# The random numbers that fix the directions of momenta; see Direction in particles/frames.pxd.
 cdef struct Directions:
     double u[ROOM]
     double x[ROOM]
@@ -135,7 +138,8 @@ cdef struct Directions:
     Aligned aligned
 
 
-# The default tables as cells that arithmetic finds; docs/internals/tables.md has the grid.
+# The default tables' grid, in which a law's cell is found without a search; see
+# docs/internals/tables.md.
 cdef enum:
     ROWS = 48
     PIVOT = 4  # the m/T at which cells switch from a heavier to a lighter node

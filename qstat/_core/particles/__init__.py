@@ -1,1 +1,1 @@
-"""Draws with their own law, flow or surface element."""
+"""Draws that each have their own distribution, flow or surface element."""

@@ -7,7 +7,7 @@
 #            (s0 + s v)^2 / (4 s v)   where |s0| < s v
 #            0                        otherwise
 #
-# W never falls with p. If s0 < 0 it vanishes below a threshold momentum.
+# W never falls with p. If s0 < 0, W vanishes below a threshold momentum.
 
 from ..simd.vector cimport absolute, less, maximum, select, splat, sqrt, vec
 
@@ -24,7 +24,7 @@ cdef inline vec threshold_of(vec a, vec s0, vec interval) noexcept nogil:
 
 
 cdef inline vec flux_weight(const Elements* element, vec above, vec energy) noexcept nogil:
-    """W at the momentum threshold + above."""
+    """Return W(p) at p = threshold + above."""
     cdef vec p = element.threshold + above
     cdef vec along = element.s * p
     cdef vec forward = absolute(element.s0) * energy + along

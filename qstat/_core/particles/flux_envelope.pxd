@@ -1,5 +1,6 @@
-# The envelope of D W for a space-like element: flat from the threshold to a knee, then exponential.
-# docs/internals/algorithm.md derives it.
+# The envelope of D W for a space-like element; D is in laws/density.pxd, and W in flux.pxd.
+# The envelope is flat from the threshold to a momentum above the mode, the "knee", and then
+# exponential. docs/internals/algorithm.md has the derivation.
 
 from ..laws.density cimport (
     ScaledLaws, decay_at, energy_of, headroom, momentum_of, past_mode, phase_space,
@@ -13,8 +14,8 @@ from .flux cimport Elements, flux_weight
 cdef struct Knee:
     vec kinetic
     vec p
-    vec states  # the numerator of D,
-    vec inverse_occupation  # and its denominator
+    vec states  # the numerator of D
+    vec inverse_occupation  # the denominator of D
     vec decay
 
 
@@ -23,7 +24,7 @@ cdef inline vec kinetic_threshold(vec a, vec threshold) noexcept nogil:
 
 
 cdef inline vec knee_energy(const ScaledLaws* laws, vec lowest) noexcept nogil:
-    """For the kinetic threshold `lowest`. All low thresholds have the same knee."""
+    """Return the knee's kinetic energy, given the threshold's. Low thresholds share one knee."""
     return maximum(lowest + 1.0, past_mode(laws.edge))
 
 
@@ -38,7 +39,7 @@ cdef inline Knee knee_at(const ScaledLaws* laws, vec kinetic) noexcept nogil:
 cdef inline vec ceiling_of(
     const ScaledLaws* laws, vec peak, vec threshold, vec lowest, const Knee* knee
 ) noexcept nogil:
-    """The envelope's height over W at the knee. `peak` is a bound on D."""
+    """Return the envelope's height divided by W at the knee. `peak` is an upper bound on D."""
     # The largest value of (1 + d/width)^2 exp(-decay d/2) for d >= 0.
     cdef vec reach = minimum(0.25 * knee.decay * (knee.p - threshold), splat(1.0))
     cdef vec growth = (1.0 + expm1(2.0 * reach - 2.0)) / (reach * reach)
@@ -51,7 +52,7 @@ cdef inline vec ceiling_of(
 cdef inline Envelopes flux_envelope(
     const ScaledLaws* laws, const Elements* element, const Knee* knee, vec ceiling
 ) noexcept nogil:
-    """Over the momentum above the threshold."""
+    """Return the envelope of D W as a function of p - threshold."""
     cdef vec width = knee.p - element.threshold
     cdef vec height = ceiling * flux_weight(element, width, laws.a + knee.kinetic)
     return Envelopes(

@@ -1,4 +1,4 @@
-# The checks of a flow and a surface element, once frames.pxd has taken them to the rest frame.
+# Checks of a flow and a surface element, after frames.pxd has found the element in the rest frame.
 
 from ..laws.domain cimport is_finite, require
 from ..simd.vector cimport at_most, less, mask, select, splat, vec
@@ -12,9 +12,9 @@ cdef inline vec flow_status(vec gamma) noexcept nogil:
 cdef inline vec frame_status(
     vec of_flow, const vec* sigma, vec s0, vec s, vec interval
 ) noexcept nogil:
-    """The fault of the flow, or else of the element."""
+    """Return the flow's status `of_flow` if that is an error, or else the element's status."""
     cdef vec zero = splat(0.0)
-    # Within a narrower cone, rounding in the boost could turn a particle back through the element.
+    # If the cone of emission were narrower, rounding in the boost could make p.dsigma negative.
     cdef vec status = require(less(1e-9 * s, s0 + s), FAINT_FLUX, splat(OK))
     status = require(less(zero, interval) | less(zero, sigma[0]), NO_FLUX, status)
     status = require(
@@ -25,5 +25,6 @@ cdef inline vec frame_status(
 
 
 cdef inline mask is_faint(vec edge, vec lowest) noexcept nogil:
-    """For the kinetic threshold `lowest`. Rounding hides the tail above a very sharp Fermi edge."""
+    """Return whether too few particles exceed the threshold's kinetic energy `lowest` to sample."""
+    # Rounding hides the tail above a very sharp Fermi edge.
     return less(select(less(splat(1e12), edge), edge * (1.0 - 1e-12), edge + 500.0), lowest)

@@ -1,4 +1,4 @@
-# The rest frame of the matter: a surface element's way into it, and a momentum's way out.
+# Boost a surface element to the matter's rest frame; orient a momentum there and boost it back.
 
 from libc.stdint cimport uint64_t
 
@@ -9,7 +9,7 @@ from ..simd.vector cimport (
 )
 
 
-cdef struct Frame:  # the columns of Frames in structs.pxd, in every lane
+cdef struct Frame:  # one frame in each lane; Frames in structs.pxd explains the fields
     vec u[3]
     vec boost
     vec s0
@@ -18,8 +18,8 @@ cdef struct Frame:  # the columns of Frames in structs.pxd, in every lane
     vec interval
 
 
-cdef struct Direction:  # what a direction takes from its ticket
-    vec u  # a uniform deviate
+cdef struct Direction:  # the random numbers that fix a momentum's direction
+    vec u  # the uniform deviate that gives theta
     vec x  # cos(phi)
     vec y  # sin(phi)
 
@@ -29,7 +29,7 @@ cdef inline vec squared(const vec* v) noexcept nogil:
 
 
 cdef inline mask is_plain(const vec* flow, bint from_velocity, const vec* sigma) noexcept nogil:
-    """Whether the flow is moderate and the element time-like: a quick proof of no fault."""
+    """Return whether the flow is moderate and the element time-like, which proves both valid."""
     return (
         less(squared(flow), splat(0.999999 if from_velocity else 1e6))
         & less(splat(1e-100), sigma[0]) & less(sigma[0], splat(1e100))
@@ -53,7 +53,7 @@ cdef inline vec set_flow(Frame* frame, bint from_velocity) noexcept nogil:
 
 
 cdef inline void set_axis(Frame* frame, const vec* space) noexcept nogil:
-    """From the space part of the element in the rest frame."""
+    """Set frame.s and frame.axis from the space part of the element in the rest frame."""
     frame.s = sqrt(squared(space))
     cdef mask has_axis = less(splat(1e-100), frame.s)
     cdef vec scale = splat(1.0) / frame.s
@@ -63,7 +63,7 @@ cdef inline void set_axis(Frame* frame, const vec* space) noexcept nogil:
 
 
 cdef inline void set_element(Frame* frame, vec gamma, const vec* given) noexcept nogil:
-    """Lorentz-transform the element, scaled to order one."""
+    """Scale the surface element to order one, and boost it to the rest frame."""
     cdef vec sigma[4]
     cdef vec largest = splat(1e-307)
     cdef int axis
@@ -75,7 +75,7 @@ cdef inline void set_element(Frame* frame, vec gamma, const vec* given) noexcept
         sigma[axis] = given[axis] * scale
     for axis in range(3):
         along = along + frame.u[axis] * sigma[axis + 1]
-    # Taken before the boost, which would leave it as a difference of large numbers.
+    # The interval is invariant, but after the boost it would be a difference of large numbers.
     frame.interval = squared(sigma + 1) - sigma[0] * sigma[0]
     frame.s0 = gamma * sigma[0] + along
     cdef vec shift = sigma[0] + along * frame.boost
@@ -85,11 +85,11 @@ cdef inline void set_element(Frame* frame, vec gamma, const vec* given) noexcept
 
 
 cdef inline void set_fixed_time(Frame* frame, vec gamma) noexcept nogil:
-    """What set_element makes of (1, 0, 0, 0), sooner."""
+    """Set the element (1, 0, 0, 0), with the same result as set_element but faster."""
     cdef vec space[3]
     cdef int axis
     for axis in range(3):
-        space[axis] = frame.u[axis] + 0.0  # there -0 becomes 0 too
+        space[axis] = frame.u[axis] + 0.0  # turns -0 into 0, as set_element does
     frame.s0, frame.interval = gamma, splat(-1.0)
     set_axis(frame, space)
 
@@ -104,14 +104,14 @@ cdef inline Direction direction_of(uint64_t cipher, uvec ticket) noexcept nogil:
 
 
 cdef inline vec isotropic_drop(vec u) noexcept nogil:
-    """1 - cos(theta) in a gas at rest."""
+    """Return 1 - cos(theta) for a gas at rest, from the uniform deviate u."""
     return 2.0 * (1.0 - u)
 
 
 cdef inline vec polar_drop(vec s0, vec s, vec p, vec energy, vec u) noexcept nogil:
-    """1 - cos(theta) by inversion of the density max(s0 E + s p cos(theta), 0)."""
+    """Draw 1 - cos(theta) from the density max(s0 E + s p cos(theta), 0), by inversion."""
     cdef vec slope = s * p / maximum(s0 * energy + s * p, splat(1e-280))
-    cdef vec backward = maximum(1.0 - 2.0 * slope, splat(0.0))  # over the forward density
+    cdef vec backward = maximum(1.0 - 2.0 * slope, splat(0.0))  # backward over forward density
     cdef vec level = sqrt(u + (1.0 - u) * backward * backward)
     return minimum(
         (1.0 - u) * (1.0 + backward) / (maximum(slope, splat(0.5)) * (1.0 + level)), splat(2.0)
@@ -119,7 +119,7 @@ cdef inline vec polar_drop(vec s0, vec s, vec p, vec energy, vec u) noexcept nog
 
 
 cdef inline void point(vec length, vec drop, vec x, vec y, vec* p) noexcept nogil:
-    """A momentum with these angles about the z axis."""
+    """Set p from its length, drop = 1 - cos(theta), x = cos(phi) and y = sin(phi)."""
     cdef vec across = length * sqrt(drop * (2.0 - drop))
     p[0], p[1], p[2] = across * x, across * y, length * (1.0 - drop)
 
@@ -138,7 +138,7 @@ cdef inline void turn(const Frame* frame, vec* p) noexcept nogil:
 
 
 cdef inline vec boost(const Frame* frame, vec mass, vec energy, vec* p) noexcept nogil:
-    """Take p to the lab, and return its energy there."""
+    """Boost p to the lab frame, and return the energy there."""
     cdef vec along = splat(0.0)
     cdef int axis
     for axis in range(3):
@@ -146,5 +146,5 @@ cdef inline vec boost(const Frame* frame, vec mass, vec energy, vec* p) noexcept
     cdef vec shift = energy + along * frame.boost
     for axis in range(3):
         p[axis] = p[axis] + frame.u[axis] * shift
-    # From the mass shell, because gamma E + u.p cancels for particles that go backwards.
+    # Use the mass shell, because gamma E + u.p cancels for particles that go backwards.
     return sqrt((p[0] * p[0] + p[1] * p[1]) + (p[2] * p[2] + mass * mass))

@@ -1,7 +1,8 @@
 """A short cut for small calls with plain arguments, which the general path would make slow.
 
-It takes numbers, lists of them, and NumPy's own arrays with one axis for the draws. For anything
-else, faults included, it returns None before it has drawn, and leaves the call to _broadcast.py.
+Plain arguments are numbers, lists of numbers, and NumPy's own arrays with one axis for the draws.
+For anything else, invalid values included, the functions draw nothing and return None. The call
+then goes to _broadcast.py.
 """
 
 from numpy import empty, float64, ndarray
@@ -21,8 +22,8 @@ from .requests cimport AT_REST, FROM_U, FROM_VELOCITY, SIZES, Column, Request, a
 
 
 cdef enum:
-    MOST = 4096  # draws
-    BRIEF = 16  # draws that are over sooner than the GIL could change hands
+    MOST = 4096  # the most draws that the short cut takes
+    BRIEF = 16  # up to this many draws take less time than handing over the GIL
 
 cdef object EMPTY = empty, FLOAT64 = float64, ARRAY = ndarray
 
@@ -49,7 +50,7 @@ cdef bint as_numbers(values, double* numbers) noexcept:
 
 @cython.final
 cdef class Call:
-    """A request, and the memory that its columns point to."""
+    """One call's Request, with the memory that the request's columns point to."""
 
     cdef Request request
     cdef double numbers[11]
@@ -76,7 +77,10 @@ cdef class Call:
         return self.arrays + self.held - 1
 
     cdef int take(self, value, int length, Column* columns, double* numbers) except -1:
-        """A number if `length` is 0, or else a vector of that length; or an array of either."""
+        """Point `columns` at an argument, and return whether the argument is plain.
+
+        `value` is a number (`length` 0) or a vector of that length, or an array of either.
+        """
         cdef int axis
         if type(value) is list or type(value) is tuple:
             if length:
@@ -92,7 +96,7 @@ cdef class Call:
             return not length and as_number(value, numbers)
         if value.dtype.kind not in "iuf" or value.size > 4 * MOST:
             return False
-        # A copy, which no other thread can change between the check and the draws.
+        # Copy, so that no other thread can change the values between the check and the draws.
         cdef Py_buffer* view = self.hold(value.astype(FLOAT64))
         cdef int leading = view.ndim - (length > 0)
         if not 0 <= leading <= 1 or (length and view.shape[leading] != length):
@@ -146,7 +150,10 @@ cdef class Call:
 
 
 def from_own_laws(tuple gas, bint kinetic, int weight, tuple frame, size, bit_generator):
-    """`gas` is (mass, T, mu, q). `frame` is (velocity, u, dsigma), or None to draw |p| alone."""
+    """Draw momenta that each have their own distribution, or return None.
+
+    `gas` is (mass, T, mu, q). `frame` is (velocity, u, dsigma), or None to draw |p| alone.
+    """
     cdef Call call = Call.__new__(Call)
     cdef Request* request = &call.request
     cdef uint64_t tickets[MOST]
@@ -164,14 +171,14 @@ def from_own_laws(tuple gas, bint kinetic, int weight, tuple frame, size, bit_ge
         if not default_nodes(i, weight) and (
             request.gas[3].stride or (<const double*>request.gas[3].data)[0] == i
         ):
-            return None  # its table has yet to be loaded
+            return None  # the default table for this statistics is not loaded yet
     with bit_generator.lock:
         outside_words(unwrap(bit_generator), tickets, max(call.n, 1))
     return call.redeem(Key(0, 0), 0, tickets, &trials)
 
 
 def from_one_law(cursor, velocity, u, dsigma, size):
-    """Four-momenta from a sampler's cursor."""
+    """Draw four-momenta from a sampler's distribution and stream, or return None."""
     cdef Call call = Call.__new__(Call)
     cdef PreparedLaw law = cursor.law
     cdef uint64_t tickets[MOST]

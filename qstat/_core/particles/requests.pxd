@@ -19,15 +19,15 @@ cpdef enum:  # the shape of what is drawn
 cdef struct Request:
     const Prepared* prepared  # NULL when every draw has its own law
     Column gas[4]  # mass, T, mu, q
-    bint kinetic  # mu is mu - m
-    bint bounded  # only for own laws; a prepared one knows its bounds
+    bint kinetic  # the mu column holds mu - m
+    bint bounded  # `bounds` is in use; never with a prepared law, which holds its own bounds
     Column bounds[2]
     int weight
     int shape
     Column frame[7]  # the flow, then the surface element
 
 
-cdef struct Tickets:  # at hand, or else fetched once a batch has passed its check
+cdef struct Tickets:  # either `words`, or a `fetch` to call after each batch passes its check
     const uint64_t* words
     void (*fetch)(void* source, uint64_t* words, int n) noexcept nogil
     void* source

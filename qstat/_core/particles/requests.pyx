@@ -1,4 +1,7 @@
-"""Draws whose law, flow or surface element may differ from one to the next."""
+"""Draws whose law, flow or surface element may differ from one to the next.
+
+A law is one distribution with its parameters. A ticket is the random word that decides a draw.
+"""
 
 from libc.string cimport memcpy
 
@@ -17,8 +20,8 @@ from ..structs cimport (
 cdef struct Batch:
     Frames frames
     Trials trials
-    double copies[4][ROOM]  # of the gases, where kernels cannot read the caller's arrays
-    double a[ROOM]  # trials.a does not outlast the rejection loop
+    double copies[4][ROOM]  # mass, T, mu and q, if kernels cannot read the caller's arrays
+    double a[ROOM]  # a copy of trials.a, which the rejection loop overwrites
     double p[ROOM]
     uint64_t spare_tickets[ROOM]
     const uint64_t* tickets
@@ -56,7 +59,7 @@ cdef inline void take(const Column* column, Py_ssize_t start, double* target, in
 cdef inline void take_vectors(
     const Column* columns, int length, Py_ssize_t start, double* targets, int n
 ) noexcept nogil:
-    """take() for the components of a vector, in one pass if they lie side by side."""
+    """Copy n vectors into one column for each component, in one pass if they are contiguous."""
     cdef const double* source = <const double*>(columns.data + start * columns.stride)
     cdef Py_ssize_t i, axis
     cdef bint packed = True
@@ -127,7 +130,7 @@ cdef void check_crossings(const Request* request, const Batch* batch, Fault* fau
 cdef Fault read_batch(
     const Request* request, Py_ssize_t start, bint drawing, bint again, Batch* batch
 ) noexcept nogil:
-    """Read and check one batch. If `again`, it already holds the values that all draws share."""
+    """Read and check one batch. If `again`, the values that all draws share are already there."""
     cdef int n = batch.size
     cdef Fault fault = Fault(OK, 0)
     cdef bint moving = request.shape >= FROM_U, from_velocity = request.shape == FROM_VELOCITY
@@ -179,7 +182,7 @@ cdef inline void open_batch(const Request* request, Py_ssize_t n, Batch* batch) 
 
 
 cdef inline bint resize(Batch* batch, int size) noexcept nogil:
-    """Return whether the shared values of the last batch cover the next."""
+    """Set the batch's size, and return whether the last batch's shared values can be reused."""
     cdef bint again = size <= batch.size
     batch.size = size
     batch.kernels = kernels_for(size)
@@ -187,7 +190,7 @@ cdef inline bint resize(Batch* batch, int size) noexcept nogil:
 
 
 cdef Fault check(const Request* request, Py_ssize_t n) noexcept nogil:
-    """The first fault among n draws."""
+    """Return the first fault among n draws, or the status OK."""
     cdef Batch batch
     cdef Fault fault = Fault(OK, 0)
     cdef Py_ssize_t start = 0
@@ -240,7 +243,7 @@ cdef int64_t draw_sizes(
     if batch.unusual:
         for i in range(n):
             batch.p[i] *= batch.extras.moving[i]
-    elif waiting and is_confined(request):  # so it is at rest
+    elif waiting and is_confined(request):  # bounds were refused, so the gas is at rest
         repeat(0.0, batch.p, 0, n)
     return trials
 
@@ -269,7 +272,7 @@ cdef Fault draw(
     const Request* request, uint64_t cipher, uint64_t position, Tickets tickets, double* out,
     Py_ssize_t n, int64_t* trials,
 ) noexcept nogil:
-    """Redeem n tickets, the first from `position` of its stream, and add up the trials."""
+    """Make n draws, the first at `position` in the stream, and add their trials to `trials`."""
     cdef Batch batch
     cdef Fault fault = Fault(OK, 0)
     cdef Py_ssize_t start = 0
@@ -297,12 +300,12 @@ cdef Fault draw(
 
 
 cdef Request request_of(PreparedLaw law, int weight, int shape, bint kinetic, columns):
-    """`columns` are float64 vectors: the gas unless there is a law, any bounds, any frame."""
+    """Build a Request from float64 columns: the gas (if `law` is None), any bounds, any frame."""
     cdef Request request
     cdef const double[:] values
     cdef Column column
     cdef int i, first = 0 if law is None else 4
-    cdef int frame = first + len(columns) - (7 if shape >= FROM_U else 0)  # where it starts
+    cdef int frame = first + len(columns) - (7 if shape >= FROM_U else 0)  # its first column
     request.prepared = NULL if law is None else &law.prepared
     request.weight = weight
     request.shape = shape
@@ -321,7 +324,7 @@ cdef Request request_of(PreparedLaw law, int weight, int shape, bint kinetic, co
 
 
 def check_columns(PreparedLaw law, int weight, int shape, bint kinetic, columns, Py_ssize_t n):
-    """The status and the index of the first fault, or status 0."""
+    """Return the status and the index of the first fault. The status is 0 if there is no fault."""
     cdef Request request = request_of(law, weight, shape, kinetic, columns)
     cdef Fault fault
     with nogil:
@@ -333,7 +336,7 @@ def draw_columns(
     PreparedLaw law, int weight, int shape, bint kinetic, columns, tuple key, uint64_t position,
     const uint64_t[::1] tickets, double[::1] out,
 ):
-    """As check_columns, with the number of trials."""
+    """Draw into `out`. Return the first fault's status and index, and the number of trials."""
     cdef Request request = request_of(law, weight, shape, kinetic, columns)
     cdef Key stream = Key(key[0], key[1])
     cdef Fault fault

@@ -1,4 +1,4 @@
-# One particle in straight scalar code, with the bits that a batch would give it.
+# One particle's four-momentum in scalar code. The result matches a batch's bit for bit.
 
 from libc.stdint cimport uint64_t
 
@@ -10,7 +10,7 @@ from .frames cimport Direction, Frame, boost, isotropic_drop, point, polar_drop,
 cdef inline void write_four_momentum(
     const Frame* frame, const Direction* direction, vec a, vec size, double unit, double* out
 ) noexcept nogil:
-    """Without a frame the gas is at rest."""
+    """Write (E, px, py, pz) for the rest-frame |p|/T `size`. A NULL frame means a gas at rest."""
     cdef vec p[3]
     cdef vec drop, energy = energy_of(a, size)
     if frame:

@@ -17,11 +17,11 @@ from .frames cimport Frame, is_plain, set_element, set_fixed_time, set_flow
 cdef struct Passage:
     Frame frame
     bint space_like
-    vec threshold  # if it is, the least momentum that passes,
-    vec lowest  # and its kinetic energy
+    vec threshold  # the least momentum that crosses the element; set only if space_like
+    vec lowest  # the kinetic energy at the threshold
 
 
-cdef struct Outflow:  # what the envelopes of one law share, for all elements without a threshold
+cdef struct Outflow:  # the parts of a gas's flux envelope that all elements with s0 >= 0 share
     Knee knee
     vec ceiling
 
@@ -36,7 +36,7 @@ cdef inline Outflow outflow_of(const ScaledLaws* laws, vec peak) noexcept nogil:
 cdef inline int set_passage(
     Passage* passage, const ScaledLaws* laws, const double* u, const double* dsigma
 ) noexcept nogil:
-    """Return the status. Either pointer may be NULL."""
+    """Fill `passage` from the flow and the element, and return a status. Either may be NULL."""
     cdef Frame* frame = &passage.frame
     cdef const vec* sigma = <const vec*>dsigma
     cdef int axis
@@ -67,7 +67,7 @@ cdef inline double size_through(
     const Passage* passage, const ScaledLaws* laws, vec peak, const Outflow* known, uint64_t cipher,
     uint64_t ticket,
 ) noexcept nogil:
-    """|p|/T through a space-like element. `peak` is a bound on D, and `known` may be NULL."""
+    """Draw |p|/T through a space-like element. `peak` bounds D, and `known` may be NULL."""
     cdef const Frame* frame = &passage.frame
     cdef Elements element = Elements(frame.s0, frame.s, frame.interval, passage.threshold)
     cdef vec ceiling, kinetic = knee_energy(laws, passage.lowest)

@@ -1,4 +1,4 @@
-# The rejection loop for one particle, with the bits that a batch would give it.
+# The rejection loop for one particle. The result matches a batch's bit for bit.
 
 from libc.stdint cimport uint64_t
 
@@ -15,7 +15,7 @@ cdef inline double size_under(
     const Envelopes* hat, const ScaledLaws* laws, const Elements* element, uint64_t cipher,
     uint64_t ticket,
 ) noexcept nogil:
-    """|p|/T, by the paper's loop with a trial in each lane. `element` is space-like, or NULL."""
+    """Draw |p|/T by the paper's loop, one trial in each lane. `element` is space-like, or NULL."""
     cdef vec p, energy, bound, y_inf = total_area(hat)
     cdef vec tails = y_inf / hat.tail
     cdef double sizes[LANES]

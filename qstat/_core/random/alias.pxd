@@ -5,7 +5,7 @@ from .choice cimport index_in, slot_of
 
 
 cdef struct Alias:
-    double share  # of this slot that belongs to its own index
+    double share  # the probability that this slot gives its own index, and not `other`
     int64_t other
 
 
@@ -15,7 +15,7 @@ cdef void build_aliases(
 
 
 cdef inline int64_t choose(const Alias* table, int64_t n, uint64_t word) noexcept nogil:
-    """An index by its weight."""
+    """Choose one of n indices, with a probability proportional to its weight."""
     cdef vec rest
     cdef uint64_t slot = slot_of(n, word, &rest), at = <uint64_t>(table + slot)
     return index_in(&at, slot, rest)

@@ -4,7 +4,8 @@
 cdef void build_aliases(
     const double* weights, Alias* table, int64_t* stack, int64_t n
 ) noexcept nogil:
-    """Vose's construction. `stack` has room for n: light slots at one end, heavy at the other."""
+    """Fill the alias table by Vose's method. `stack` is scratch space for n indices."""
+    # Light slots (share < 1) are stacked from one end, and heavy slots from the other.
     cdef double total = 0.0
     cdef int64_t i, heavy, light = 0, first_heavy = n
     for i in range(n):
@@ -17,7 +18,7 @@ cdef void build_aliases(
         else:
             first_heavy -= 1
             stack[first_heavy] = i
-    # What rounding leaves on the stack is full, and its own alias.
+    # A slot left on the stack at the end is full up to rounding, and stays its own alias.
     while light and first_heavy < n:
         light -= 1
         i, heavy = stack[light], stack[first_heavy]

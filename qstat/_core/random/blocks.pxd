@@ -9,7 +9,7 @@ from ..structs cimport WIDEST, Key
 cdef inline void block_rows(
     const Key* key, uint64_t block, int skip, int rows, void* out
 ) noexcept nogil:
-    """Rows of eight words from one block, after skipping some.
+    """Write `rows` rows of eight words from one block, leaving out the first `skip` rows.
 
     A block is eight xoshiro generators side by side, which Philox seeds from the block's number.
     """
@@ -17,7 +17,7 @@ cdef inline void block_rows(
     cdef uvec name = usplat(key.name)
     cdef uint64_t counter
     cdef Py_ssize_t first, part, row, _
-    # Two vectors at a time, where a row has as many: their steps then overlap.
+    # If a row spans several vectors, step two at a time, so that the processor overlaps them.
     cdef Py_ssize_t together = min(WIDEST // LANES, 2)
     for first in range(WIDEST // LANES // together):
         for part in range(together):

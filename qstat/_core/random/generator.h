@@ -1,4 +1,4 @@
-/* The two generators, one instance a lane. docs/internals/streams.md says how they are combined. */
+/* Philox and xoshiro, run in every lane. docs/internals/streams.md says how they combine. */
 #ifndef QSTAT_GENERATOR_H
 #define QSTAT_GENERATOR_H
 

@@ -20,7 +20,7 @@ static inline __uint128_t qs_pcg64_number(const uint64_t *words) {
     return (__uint128_t)words[1] << 64 | words[0];
 }
 
-/* Move the state on, in strides that double. */
+/* Advance the state by `steps` steps, by repeated squaring. */
 static inline void qs_pcg64_skip(uint64_t *state, const uint64_t *added, uint64_t steps) {
     __uint128_t now = qs_pcg64_number(state), increment = qs_pcg64_number(added);
     for (__uint128_t factor = QS_PCG64_FACTOR; steps; steps >>= 1) {
@@ -35,7 +35,7 @@ static inline void qs_pcg64(const uint64_t *state, const uint64_t *added, uint64
     const __uint128_t factor = QS_PCG64_FACTOR, increment = qs_pcg64_number(added);
     __uint128_t even = qs_pcg64_number(state) * factor + increment;
     __uint128_t odd = even * factor + increment;
-    /* Two chains of double steps, so that neither waits for the other's products. */
+    /* Even and odd words each advance two steps at a time, so their multiplications overlap. */
     const __uint128_t square = factor * factor, twice = increment * factor + increment;
     for (size_t i = 0; i + 1 < n; i += 2) {
         out[i] = qs_pcg64_word(even);

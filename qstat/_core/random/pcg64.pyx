@@ -17,7 +17,7 @@ LOW_WORD = 0xFFFFFFFFFFFFFFFF
 
 @cython.final
 cdef class Stretch:
-    """The words that follow a state."""
+    """The words that a PCG64 generates from a given state, readable from any position."""
 
     cdef uint64_t state[2]
     cdef uint64_t increment[2]
@@ -38,7 +38,7 @@ cdef class Stretch:
 
 
 def claim_stretch(bit_generator, n):
-    """Move a PCG64 on by n words, and return them. For any other generator, return None.
+    """Advance a PCG64 by n words, and return those words as a Stretch. Other generators give None.
 
     The caller holds the generator's lock.
     """

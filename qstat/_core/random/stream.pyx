@@ -1,4 +1,4 @@
-"""Sources of tickets: qstat's own streams, and NumPy's bit generators."""
+"""Sources of tickets (one random word for each draw): qstat's streams, and NumPy's generators."""
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.string cimport memcpy
@@ -9,7 +9,7 @@ from ..structs cimport BLOCK, WIDEST
 
 
 cdef void stream_words(const Key* key, uint64_t start, void* out, Py_ssize_t n) noexcept nogil:
-    """Words start, ..., start + n - 1 of a stream."""
+    """Write the words start, ..., start + n - 1 of a stream to `out`."""
     cdef uint64_t ragged[BLOCK]
     cdef uint64_t* target = <uint64_t*>out
     cdef int taken, offset, skip, rows
@@ -29,9 +29,9 @@ cdef void stream_words(const Key* key, uint64_t start, void* out, Py_ssize_t n) 
 
 
 cdef void outside_words(bitgen_t* source, void* out, Py_ssize_t n) noexcept nogil:
-    """n words from a caller's generator.
+    """Write n words from a caller's generator to `out`.
 
-    If it has only doubles, three make a word: many generators fill no more than 24 bits of one.
+    Without next_uint64, three doubles make a word: many generators fill only 24 bits of a double.
     """
     cdef bitgen_t own = source[0]
     cdef uint64_t* words = <uint64_t*>out
@@ -48,7 +48,7 @@ cdef void outside_words(bitgen_t* source, void* out, Py_ssize_t n) noexcept nogi
 
 
 cdef Key child_key(const Key* key, uint64_t index) noexcept nogil:
-    """A child's key comes from the upper half of Philox's counter, which seeding never reaches."""
+    """Derive a child stream's key, from a Philox counter with bit 63 set: seeding never uses it."""
     cdef uvec cipher, name
     philox(10, key.cipher, index | (1ULL << 63), key.name, &cipher, &name)
     return Key(cipher, name)
@@ -59,7 +59,7 @@ cdef bitgen_t* unwrap(bit_generator) except NULL:
 
 
 def key_from(bit_generator):
-    """A stream's key: the next two words of a NumPy bit generator."""
+    """Return the next two words of a NumPy bit generator, as a stream's key."""
     cdef uint64_t words[2]
     with bit_generator.lock:
         outside_words(unwrap(bit_generator), words, 2)
@@ -79,7 +79,7 @@ def own_tickets(tuple key, uint64_t start, uint64_t[::1] out):
 
 
 def numpy_tickets(bit_generator, uint64_t[::1] out):
-    """The caller holds the generator's lock."""
+    """Fill `out` with words from a NumPy bit generator. The caller holds the generator's lock."""
     cdef bitgen_t* source = unwrap(bit_generator)
     with nogil:
         outside_words(source, &out[0], out.shape[0])

@@ -18,11 +18,11 @@ cdef enum Purpose:
 
 
 cdef enum:
-    ROUNDS = 7  # of Philox, which then passes BigCrush even on plain counters
+    ROUNDS = 7  # Philox rounds: enough to pass BigCrush even on plain counters
 
 
 cdef inline uint64_t ticket_cipher(const Key* key) noexcept nogil:
-    """The Philox key for enciphering tickets, which is not the key that made them."""
+    """Return the Philox key that enciphers tickets, which differs from the key that made them."""
     return key.cipher + key.name * 0x9E3779B97F4A7C15ULL + 0x6A09E667F3BCC909ULL
 
 
@@ -33,12 +33,12 @@ cdef inline uint64_t counter_of(Purpose purpose, uint64_t attempt) noexcept nogi
 cdef inline void expand(
     uint64_t cipher, uvec ticket, Purpose purpose, uint64_t attempt, uvec* first, uvec* second
 ) noexcept nogil:
-    """Two more words for a draw."""
+    """Derive two more random words from each lane's ticket."""
     philox(ROUNDS, cipher, ticket, usplat(counter_of(purpose, attempt)), first, second)
 
 
 cdef inline void expand_many(
     uint64_t cipher, uint64_t ticket, Purpose purpose, uint64_t attempt, uvec* first, uvec* second
 ) noexcept nogil:
-    """The same for one draw, whose attempts from this one on each have a lane."""
+    """Derive two more random words from one ticket, with attempt + i in lane i."""
     philox(ROUNDS, cipher, usplat(ticket), count_from(counter_of(purpose, attempt)), first, second)

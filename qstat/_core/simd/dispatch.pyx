@@ -1,4 +1,4 @@
-"""The choice of instruction set, made at run time."""
+"""The choice of instruction set, or "path", made at run time."""
 
 import os
 from importlib import import_module
@@ -34,7 +34,7 @@ cdef const Kernels* load(str path) except NULL:
 
 
 def available_paths():
-    """The paths that were built and that this processor can run, slowest first."""
+    """Return the paths that were built and that this processor can run, slowest first."""
     supported = {
         "portable": True,
         "neon": qs_has_neon(),
@@ -55,7 +55,7 @@ def select_path(str path):
 
 
 def active_path():
-    """The path in use. A bad QSTAT_SIMD is reported here, where callers can catch the error."""
+    """Return the path in use. A bad QSTAT_SIMD raises here, where callers can catch the error."""
     if not active:
         raise ValueError(refusal)
     return active

@@ -53,18 +53,18 @@ QS_INLINE qs_uvec qs_join_halves(qs_uvec high, qs_uvec low) {
     return (high << 32) | (low & UINT64_C(0xffffffff));
 }
 
-/* Where table[2 index] is, for qs_load_pairs. Store the addresses in one pass and load from them
+/* Return &table[2 index], for qs_load_pairs. Store the addresses in one pass and load from them
  * in the next: that beats hardware gathers on AMD, and on Intel since the Downfall microcode. */
 QS_INLINE qs_uvec qs_pair_address(const double *table, qs_uvec index) {
     return (index << 4) + (uint64_t)(uintptr_t)table;
 }
 
-/* The set of lanes below `remaining`, as bits. */
+/* Return a bit mask of the lanes below `remaining`. */
 QS_INLINE unsigned qs_first_lanes(int remaining) {
     return (1u << (remaining < QSTAT_LANES ? remaining : QSTAT_LANES)) - 1u;
 }
 
-/* from[index[lane]] in each lane. */
+/* Return from[index[lane]] in each lane. */
 QS_INLINE qs_vec qs_gather(const double *from, const uint64_t *index) {
 #if QSTAT_LANES == 1
     return from[*index];
@@ -75,7 +75,7 @@ QS_INLINE qs_vec qs_gather(const double *from, const uint64_t *index) {
 #endif
 }
 
-/* to[index[lane]] = v[lane] for the lanes below `remaining`. */
+/* Set to[index[lane]] = v[lane] for the lanes below `remaining`. */
 QS_INLINE void qs_scatter(double *to, const uint64_t *index, qs_vec v, int remaining) {
     double lanes[QSTAT_LANES];
     qs_store(lanes, v);

@@ -76,7 +76,7 @@ cdef extern from "random/generator.h" nogil:
 
 
 cdef inline int vectors(int n) noexcept nogil:
-    """How many vectors cover n elements."""
+    """Return the number of vectors needed to hold n elements."""
     return (n + LANES - 1) // LANES
 
 

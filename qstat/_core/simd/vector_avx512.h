@@ -36,7 +36,7 @@ QS_INLINE qs_uvec qs_uselect(qs_mask m, qs_uvec yes, qs_uvec no) {
 QS_INLINE unsigned qs_lanes(qs_mask m) { return m; }
 QS_INLINE int qs_count(unsigned lanes) { return __builtin_popcount(lanes); }
 
-/* Through a register: the form that compresses straight to memory is microcoded on Zen 4. */
+/* Compress in a register: the form that writes straight to memory is microcoded on Zen 4. */
 QS_INLINE void qs_compress(void *to, qs_uvec v, unsigned lanes) {
     _mm512_storeu_si512(to, _mm512_mask_compress_epi64((__m512i)v, (__mmask8)lanes, (__m512i)v));
 }

@@ -1,8 +1,8 @@
 /* Elementary functions on vectors, good to 3 ulp.
  *
  * libm's last bit varies between systems and between its scalar and vector forms, and one bit
- * can turn a rejection into an acceptance. These are Taylor series after range reduction, summed
- * in pairs (Estrin's scheme) to keep dependency chains short.
+ * can turn a rejection into an acceptance. The functions here are Taylor series after range
+ * reduction, summed in pairs (Estrin's scheme) to keep dependency chains short.
  */
 #ifndef QSTAT_VECTOR_MATH_H
 #define QSTAT_VECTOR_MATH_H
@@ -17,18 +17,18 @@
 
 QS_INLINE qs_vec qs_round(qs_vec x) { return (x + QS_ROUNDER) - QS_ROUNDER; }
 
-/* A whole number from 0 to 2^32 - 1, as an integer. */
+/* Convert a whole number from 0 to 2^32 - 1 to an integer. */
 QS_INLINE qs_uvec qs_to_index(qs_vec x) { return qs_bits(x + QS_ROUNDER) & UINT64_C(0xffffffff); }
 
-/* A number below 2^52 as a uniform deviate. Never 0 or 1, and 1 - u is exact. */
+/* Map an integer below 2^52 to a uniform deviate u. u is never 0 or 1, and 1 - u is exact. */
 QS_INLINE qs_vec qs_unit_of(qs_uvec number) {
     return qs_from_bits(number | QS_ONE) - (1.0 - 0x1p-53);
 }
 
-/* The same from the top 52 bits of a word. */
+/* Map the top 52 bits of a word to a uniform deviate in (0, 1). */
 QS_INLINE qs_vec qs_open_unit(qs_uvec word) { return qs_unit_of(word >> 12); }
 
-/* exp(x) - 1. It saturates at x = 709 instead of overflowing. */
+/* Return exp(x) - 1. The result saturates at x = 709 instead of overflowing. */
 QS_INLINE qs_vec qs_expm1(qs_vec x) {
     x = qs_max(qs_min(x, qs_splat(709.0)), qs_splat(-40.0));
     qs_vec shifted = x * 1.4426950408889634 + QS_ROUNDER, k = shifted - QS_ROUNDER;
@@ -41,8 +41,8 @@ QS_INLINE qs_vec qs_expm1(qs_vec x) {
     return power * (r + r2 * (low + r4 * (mid + r4 * top))) + (power - 1.0);
 }
 
-/* exp(x) to a relative 7.5e-5, by a minimax cubic, with the limits of qs_expm1. Its last bits
- * differ between instruction sets. */
+/* Return exp(x) to a relative 7.5e-5, by a minimax cubic, with x clamped as in qs_expm1. The last
+ * bits differ between instruction sets. */
 QS_INLINE qs_vec qs_rough_exp(qs_vec x) {
     const qs_vec log2_e = qs_splat(1.4426950408889634);
     x = qs_max(qs_min(x, qs_splat(709.0)), qs_splat(-40.0));
@@ -54,7 +54,7 @@ QS_INLINE qs_vec qs_rough_exp(qs_vec x) {
     return qs_from_bits(qs_bits(cubic) + (qs_bits(shifted) << 52));
 }
 
-/* ln x for a positive, normal x. */
+/* Return ln x for a positive, normal x. */
 QS_INLINE qs_vec qs_log(qs_vec x) {
     const uint64_t root_half = UINT64_C(0x3fe6a09e667f3bcd);
     qs_uvec moved = qs_bits(x) + (QS_ONE - root_half);
@@ -66,8 +66,8 @@ QS_INLINE qs_vec qs_log(qs_vec x) {
     return k * 0.6931471805599453 + ((s + s) + (s * t) * (low + t4 * (mid + t4 * (2.0 / 19))));
 }
 
-/* A uniform point on the unit circle. The top 52 bits of the word give an angle within 45 degrees
- * of the x axis; bit 0 mirrors the point in the y axis, and bit 1 in the diagonal. */
+/* Draw a uniform point on the unit circle. The top 52 bits of the word give an angle within 45
+ * degrees of the x axis; bit 0 mirrors the point in the y axis, and bit 1 in the diagonal. */
 QS_INLINE void qs_unit_circle(qs_uvec word, qs_vec *x, qs_vec *y) {
     qs_vec r = (qs_open_unit(word) - 0.5) * 1.5707963267948966, t = r * r, t2 = t * t, t4 = t2 * t2;
     qs_vec sine = r + (r * t) * (

@@ -12,7 +12,7 @@ QS_INLINE qs_uvec qs_count_from(uint64_t first) { return (qs_uvec){0, 1} + first
 
 QS_INLINE qs_vec qs_sqrt(qs_vec x) { return vsqrtq_f64(x); }
 QS_INLINE qs_vec qs_floor(qs_vec x) { return vrndmq_f64(x); }
-/* NEON's own minimum and maximum treat NaN and the sign of zero otherwise. */
+/* NEON's own minimum and maximum treat NaN and -0 differently from the other instruction sets. */
 QS_INLINE qs_vec qs_min(qs_vec a, qs_vec b) { return vbslq_f64(vcltq_f64(a, b), a, b); }
 QS_INLINE qs_vec qs_max(qs_vec a, qs_vec b) { return vbslq_f64(vcgtq_f64(a, b), a, b); }
 QS_INLINE qs_vec qs_rough_mad(qs_vec a, qs_vec b, qs_vec c) { return vfmaq_f64(c, a, b); }
@@ -29,7 +29,7 @@ QS_INLINE qs_uvec qs_uselect(qs_mask m, qs_uvec yes, qs_uvec no) { return vbslq_
 QS_INLINE unsigned qs_lanes(qs_mask m) { return (unsigned)vaddvq_u64(m & (qs_mask){1, 2}); }
 QS_INLINE int qs_count(unsigned lanes) { return (int)((lanes + 1) >> 1); }
 
-/* The second lane overwrites a first that was not chosen. */
+/* If the first lane is not chosen, the second lane overwrites it. */
 QS_INLINE void qs_compress(void *to, qs_uvec v, unsigned lanes) {
     vst1q_u64((uint64_t *)to, v);
     vst1q_lane_u64((uint64_t *)to + (lanes & 1), v, 1);

@@ -11,7 +11,7 @@ QS_INLINE qs_uvec qs_usplat(uint64_t x) { return (qs_uvec){x, x}; }
 QS_INLINE qs_uvec qs_count_from(uint64_t first) { return (qs_uvec){0, 1} + first; }
 
 QS_INLINE qs_vec qs_sqrt(qs_vec x) { return _mm_sqrt_pd(x); }
-/* SSE2 rounds only by adding, and so to the nearest. */
+/* SSE2 has no floor: round to the nearest by adding 2^52, and subtract 1 if that rounded up. */
 QS_INLINE qs_vec qs_floor(qs_vec x) {
     qs_vec nearest = (x + 0x1p52) - 0x1p52;
     return nearest - _mm_and_pd(_mm_cmplt_pd(x, nearest), qs_splat(1.0));
@@ -39,7 +39,7 @@ QS_INLINE qs_uvec qs_uselect(qs_mask m, qs_uvec yes, qs_uvec no) {
 QS_INLINE unsigned qs_lanes(qs_mask m) { return (unsigned)_mm_movemask_pd((__m128d)m); }
 QS_INLINE int qs_count(unsigned lanes) { return (int)((lanes + 1) >> 1); }
 
-/* The second lane overwrites a first that was not chosen. */
+/* If the first lane is not chosen, the second lane overwrites it. */
 QS_INLINE void qs_compress(void *to, qs_uvec v, unsigned lanes) {
     _mm_storeu_pd((double *)to, (__m128d)v);
     _mm_storeh_pd((double *)to + (lanes & 1), (__m128d)v);
