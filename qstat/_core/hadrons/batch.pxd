@@ -1,4 +1,7 @@
-# The candidates that the stages of an emission hand on to one another.
+# The batch of candidates that passes through the stages of an emission.
+#
+# A candidate is a trial hadron, drawn from a bounding law: a distribution whose occupation numbers
+# are at least as large as the cell's. Its ticket is the random word that decides its momentum.
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
@@ -8,7 +11,7 @@ from .records cimport Cell, Hadron, Origin, Species
 from .splits cimport Leaves, Splits
 
 
-cdef enum:  # a candidate's random words; four from MORE on are for its place and its keeping
+cdef enum:  # indices of a candidate's random words; the four from MORE on fill Candidates.words
     TICKET = 0
     CELL_WORD = 1
     SPECIES_WORD = 2
@@ -17,7 +20,7 @@ cdef enum:  # a candidate's random words; four from MORE on are for its place an
     WORDS = 8
 
 
-cdef enum:  # further purposes for which its ticket is enciphered; see tickets.pxd
+cdef enum:  # further purposes for which a ticket is expanded into more words; see tickets.pxd
     FOR_DECAYS = 16
     FOR_COOLING = 17
     FOR_FILLING = 18
@@ -25,46 +28,46 @@ cdef enum:  # further purposes for which its ticket is enciphered; see tickets.p
 
 # Hadrons that an event may emit; see docs/internals/emission.md. Units are GeV and fm.
 cdef struct Candidates:
-    double mass[ROOM]  # these four are the bounding law
+    double mass[ROOM]  # mass, T, mu and q define the bounding law
     double T[ROOM]
     double mu[ROOM]
     double q[ROOM]
-    double own_T[ROOM]  # the law of the cell
+    double own_T[ROOM]  # the cell's own T and mu
     double own_mu[ROOM]
-    double chance[ROOM]  # of being kept
+    double chance[ROOM]  # the probability of being kept
     double x[ROOM]
     double y[ROOM]
-    double span[ROOM]  # of the rapidity, which is uniform in (-span, span)
-    double cosh[ROOM]  # of the rapidity
+    double span[ROOM]  # the rapidity is uniform in (-span, span)
+    double cosh[ROOM]  # cosh and sinh of the rapidity
     double sinh[ROOM]
-    uint64_t words[4][ROOM]  # for x, y and the rapidity, and for keeping
+    uint64_t words[4][ROOM]  # random words for x, y, the rapidity and the decision to keep
     Aligned aligned
 
 
-cdef struct Masses:  # the columns of each candidate's MassBin, with g drawn
+cdef struct Masses:  # each candidate's MassBin as columns, with g drawn within the bin
     double g[ROOM]
     double bound[ROOM]
     double pole[ROOM]
-    double width[ROOM]  # 0 if it stays at its pole
+    double width[ROOM]  # 0 if the mass stays at the pole
     Aligned aligned
 
 
 cdef struct Blast:
     double radius_x
     double radius_y
-    double rho  # the rapidity on the edge, or the velocity
+    double rho  # the flow's transverse rapidity, or its velocity, at the edge
     double rho2
     double power
     double gamma_max
 
 
-cdef struct Choices:  # what candidates are picked from
+cdef struct Choices:  # the cells and species from which candidates are picked
     const Cell* cells
-    const double* cell_aliases  # pairs, as the struct Alias
+    const double* cell_aliases  # an alias table, laid out as Alias structs
     int64_t cell_count
     const Species* species
     int64_t species_count
-    # A row for each group of cells, and an entry for each species.
+    # These two arrays have a row for each group of cells, and an entry for each species.
     const double* species_aliases
     const double* laws  # pairs of the bounding T and mu
 
@@ -98,19 +101,19 @@ cdef struct Batch:
     Trials trials
     double a[ROOM]  # m/T and |p|/T in the rest frame, with the T of the bounding law
     double size[ROOM]
-    double p[4 * ROOM]  # rows of E, px, py, pz, before any move along the beam
+    double p[4 * ROOM]  # rows of E, px, py, pz, before any boost along the beam
     uint64_t tickets[ROOM]
     uint64_t words[BATCH][WORDS]
     const Cell* cells[BATCH]
     const Species* species[BATCH]
-    uint64_t laws[BATCH]  # the places of their bounding laws, as in Choices
+    uint64_t laws[BATCH]  # each candidate's index into Choices.laws
     int32_t events[BATCH]
-    int count  # of candidates
-    int padded  # that, rounded up to whole vectors with copies of the first
-    bint space_like  # whether any has such an element
-    uint64_t cipher  # for tickets
+    int count  # the number of candidates
+    int padded  # count, rounded up to whole vectors with copies of the first candidate
+    bint space_like  # whether any candidate has a space-like surface element
+    uint64_t cipher  # the key that expands tickets into more words
     const Kernels* kernels
     const HadronKernels* hadron_kernels
-    Hadron* out  # where the batch's hadrons go,
-    int kept  # and how many they are
-    Origin* origins  # one for each of them, if they are to decay
+    Hadron* out  # where the batch's hadrons go
+    int kept  # the number of hadrons in `out`
+    Origin* origins  # one for each hadron, if the hadrons are to decay

@@ -1,4 +1,4 @@
-"""The stages that give a blast wave's candidates their points and their flow."""
+"""The stages that give a blast wave's candidates (trial hadrons) their points and their flow."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .records cimport Patch
 
 @cython.final
 cdef class BlastFlow(Stage):
-    """A uniform point of the ellipse, kept with its Lorentz factor over the largest."""
+    """Draw a uniform point of the ellipse, to be kept with the probability gamma/gamma_max."""
 
     cdef Blast blast
 
@@ -28,7 +28,7 @@ cdef class BlastFlow(Stage):
 
 @cython.final
 cdef class PatchFlow(Stage):
-    """The same with a bound for each patch of the ellipse, which wastes fewer candidates."""
+    """Draw a point of the ellipse with a bound on gamma per patch, to waste fewer candidates."""
 
     cdef Blast blast
     cdef bint is_velocity
@@ -64,7 +64,7 @@ cdef class PatchFlow(Stage):
 
 @cython.final
 cdef class FlowPoints(Stage):
-    """After a boost-invariant placing, move each hadron to its point of the ellipse."""
+    """After a boost-invariant Placing, move each hadron to its point of the ellipse."""
 
     cdef void apply(self, Batch* batch) noexcept nogil:
         cdef int kept[BATCH]

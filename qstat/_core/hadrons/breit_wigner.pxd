@@ -1,7 +1,8 @@
-# The Breit-Wigner law, without an arc tangent.
+# Sampling the Breit-Wigner distribution without an arc tangent.
 #
-# With x = (m^2 - M^2)/(M Gamma) its measure is dx/(1 + x^2). With g = x/(1 + |x|), which lies in
-# (-1, 1), that is dg times an excess between 1 and 2. So g is drawn uniformly, and then thinned.
+# With x = (m^2 - M^2)/(M Gamma) the measure is dx/(1 + x^2). With g = x/(1 + |x|), which lies in
+# (-1, 1), the measure is dg times a factor between 1 and 2, called the excess. So g is drawn
+# uniformly, and kept with a probability proportional to the excess.
 
 from ..simd.vector cimport absolute, maximum, splat, sqrt, vec
 

@@ -7,7 +7,7 @@ cdef class Stage:
 
 
 cdef inline int kept_candidates(const Batch* batch, int* kept) noexcept nogil:
-    """List the candidates that become hadrons, and count them."""
+    """Store the indices of the candidates that become hadrons, and return their number."""
     cdef int i, count = 0
     for i in range(batch.count):
         kept[count] = i

@@ -1,4 +1,4 @@
-"""Hadron events: batches of candidates from a bounding intensity, passed through stages."""
+"""Make events by passing batches of candidates (trial hadrons; see batch.pxd) through stages."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ cdef enum:
 
 
 cdef class Stage:
-    """One step from a candidate's words to a hadron. Threads share it, so it keeps no state."""
+    """One step in turning candidates into hadrons. Threads share a stage, so it must not change."""
 
     cdef void apply(self, Batch* batch) noexcept nogil:
         pass
@@ -47,7 +47,10 @@ cdef class Emission:
         self, tuple key, int64_t first_event, const int64_t[::1] starts, int64_t start,
         int64_t stop, Hadron[::1] out, Origin[::1] origins=None,
     ):
-        """Try candidates start to stop of events whose own begin at `starts`. Count the hadrons."""
+        """Try candidates start to stop - 1, write the hadrons to `out`, and return their number.
+
+        starts[i] is the index of the first candidate of event first_event + i.
+        """
         cdef Key stream = Key(key[0], key[1])
         cdef Batch batch
         cdef int64_t event = np.searchsorted(starts, start, "right") - 1, hadrons = 0
@@ -74,7 +77,7 @@ cdef int64_t seed(
     Batch* batch, const Key* stream, int64_t first_event, const int64_t* starts, int64_t event,
     int64_t start, int64_t stop,
 ) noexcept nogil:
-    """Give the next candidates their words, each from its event's stream. Return the last event."""
+    """Fill the batch with random words from each event's stream. Return the last event's index."""
     cdef Key event_key
     cdef int i, taken, n = 0
     while n < BATCH and start < stop:
@@ -94,7 +97,7 @@ cdef int64_t seed(
 
 
 def event_deviates(tuple key, int64_t first_event, double[::1] out):
-    """A uniform deviate for each event, independent of its candidates."""
+    """Fill `out` with one uniform deviate per event, independent of the event's candidates."""
     cdef Key stream = Key(key[0], key[1])
     cdef Py_ssize_t i
     for i in range(out.shape[0]):

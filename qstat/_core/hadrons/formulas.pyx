@@ -1,4 +1,4 @@
-"""The formulas of formulas.pxd on arrays, in one pass and without temporary arrays."""
+"""Apply the formulas of formulas.pxd to arrays, in one pass and without temporary arrays."""
 
 import numpy as np
 
@@ -25,7 +25,7 @@ cdef struct Columns:
 
 @cython.wraparound(False)
 def evaluate(int formula, columns, const int64_t[::1] chosen=None):
-    """A row for each result. With `chosen`, only those places of the columns are taken."""
+    """Apply a formula to the columns, or only at the indices `chosen`. Return a row per result."""
     cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef const double* given[MOST_COLUMNS]
     cdef const double[::1] column

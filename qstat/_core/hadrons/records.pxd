@@ -1,4 +1,4 @@
-# What is kept of a cell, a species and a hadron. Units are GeV and fm.
+# The records of cells, species, decay tables and hadrons. Units are GeV and fm.
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
@@ -12,10 +12,10 @@ cpdef enum:  # geometries: how a cell extends along the beam; pickles hold these
 
 cpdef enum:
     LEVELS_PER_GEV = 1024
-    MOST_NODES = 1024  # particles in the tree of one primordial hadron
+    MOST_NODES = 1024  # the most particles in the decay tree of one primordial hadron
 
 
-cpdef enum:  # how the neutral kaons of a channel end
+cpdef enum:  # how a channel's neutral kaons are correlated when they become K_S or K_L
     INDEPENDENT = 0
     ALIKE = 1
     UNLIKE = 2
@@ -33,11 +33,11 @@ cdef struct Cell:  # the fields of Cells in events/sources/cells.py
 
 
 cdef struct Patch:  # a part of a blast wave's ellipse, with its three mirror images
-    double area  # the square of the scaled radius, from here
+    double area  # the lower end of the range of the squared scaled radius
     double area_range
-    double slope  # the tangent of half the angle on the unstretched circle, from here
+    double slope  # the lower end of the range of tan(angle/2) on the unstretched circle
     double slope_range
-    double bound  # on gamma / (1 + slope^2)
+    double bound  # an upper bound on gamma / (1 + slope^2)
 
 
 cdef struct Species:
@@ -49,10 +49,10 @@ cdef struct Species:
     int32_t charge
 
 
-cdef struct MassBin:  # a part of a Breit-Wigner law, in the variables of breit_wigner.pxd
-    double g  # from here
+cdef struct MassBin:  # a mass range of a Breit-Wigner, in the variables of breit_wigner.pxd
+    double g  # the lower end of the bin
     double g_range  # 0 for a species that stays at its pole
-    double bound  # on the excess
+    double bound  # an upper bound on the excess
     double pole
     double width
 
@@ -61,35 +61,35 @@ cdef struct State:  # a particle that decays can reach; the decays' levels.pxd e
     double mass
     double width
     double reach  # how far above its pole a daughter's mass may lie
-    double lowest  # mass as a daughter
+    double lowest  # the lowest mass as a daughter
     double lifetime
     int64_t pdg
     int32_t charge
     int32_t is_broad
-    int32_t is_neutral_kaon  # and so ends as K_S or K_L
+    int32_t is_neutral_kaon  # a neutral kaon ends as K_S or K_L
     int32_t lowest_level
     int32_t first_channel
-    int32_t channels  # none if it is final
-    int64_t most_nodes  # of its tree
+    int32_t channels  # the number of channels, 0 for a final particle
+    int64_t most_nodes  # the most particles in this particle's decay tree
 
 
-cdef struct Channel:  # those of a state are in the order in which they open
-    double cumulative  # ratio, up to and with this one
-    int32_t opens  # at this level
+cdef struct Channel:  # a decay channel; a state's channels are sorted by `opens`
+    double cumulative  # the sum of the branching ratios up to and including this channel
+    int32_t opens  # the lowest level at which the channel is open
     int32_t cost  # the level above which there is mass to spare
-    int32_t sharing  # how many daughters share that
-    int32_t kaons  # one of the codes above
+    int32_t sharing  # the number of broad daughters, which share the spare mass
+    int32_t kaons  # INDEPENDENT, ALIKE or UNLIKE
     int32_t count
-    int32_t daughters[5]  # their places among the states
+    int32_t daughters[5]  # indices into the states
 
 
 cdef struct Origin:  # what decays need to know of a primordial hadron, beyond its row
     uint64_t seed[4]
-    double tau  # of its cell, if that is boost-invariant
-    int64_t species  # its place among those that were picked from
+    double tau  # the proper time of the hadron's cell, if the source is boost-invariant
+    int64_t species  # an index into Choices.species
 
 
-cdef struct Hadron:  # a row of an event, as users and campaigns' shards have it
+cdef struct Hadron:  # a row of an event, as users see it and campaigns' shards store it
     int64_t pdg
     double t
     double x

@@ -1,4 +1,4 @@
-"""The stages of ideal emission, in their order: from a candidate's words to a hadron."""
+"""The stages of ideal emission, in order. batch.pxd defines candidate, bounding law and ticket."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ cdef inline int64_t[:, :, ::1] alias_tables(const double[:, ::1] weights):
 
 @cython.final
 cdef class Picking(Stage):
-    """A cell by its rate, then a species by its rate in the gas that bounds the cell's group."""
+    """Pick a cell by its rate, then a species by its rate in the bounding gas of that cell."""
 
     cdef Choices choices
     cdef tuple memory
@@ -49,7 +49,7 @@ cdef class Picking(Stage):
 
 
 cdef enum:
-    KNOWN = 7  # consecutive columns that a stage can look up, in place of working them out
+    KNOWN = 7  # consecutive columns that a stage can look up, instead of computing them
 
 
 cdef void note_columns(const double* columns, double[:, ::1] rows) noexcept:
@@ -61,7 +61,7 @@ cdef void note_columns(const double* columns, double[:, ::1] rows) noexcept:
 
 @cython.final
 cdef class RestFrames(Stage):
-    """The element in the rest frame. If the cells are given, each has it worked out only once."""
+    """Take each surface element to the rest frame. With `cells`, do so only once for each cell."""
 
     cdef const Cell* cells
     cdef double[:, ::1] known
@@ -108,10 +108,10 @@ cdef void find_envelopes(
 
 @cython.final
 cdef class Sizes(Stage):
-    """|p| in the rest frame, from the bounding law.
+    """Draw |p| in the rest frame from the bounding law.
 
-    `laws` may have rows of mass, T, mu and q, with a column for each group and species in turn.
-    Each then has its envelope found only once.
+    If given, `laws` has the rows mass, T, mu and q, and a column for each (group, species) pair,
+    with the species varying fastest. Each law's envelope is then looked up only once.
     """
 
     cdef bint are_known
@@ -169,7 +169,7 @@ cdef class Cooling(Stage):
 
 @cython.final
 cdef class FluxWeight(Stage):
-    """Lower the chance at a space-like element, whose rate is that for the speed of light."""
+    """Lower the chance at space-like elements, whose rates assume the speed of light."""
 
     cdef void apply(self, Batch* batch) noexcept nogil:
         if batch.space_like:
@@ -180,7 +180,7 @@ cdef class FluxWeight(Stage):
 
 @cython.final
 cdef class LawWeight(Stage):
-    """Lower the chance from the bounding T and mu of a cell's group to the cell's own."""
+    """Lower the chance by the ratio of the cell's occupation number to the bounding law's."""
 
     cdef void apply(self, Batch* batch) noexcept nogil:
         cdef const Cell* cell
@@ -198,7 +198,7 @@ cdef class LawWeight(Stage):
 
 @cython.final
 cdef class Directions(Stage):
-    """A direction by the flux through the element, and the boost with the flow."""
+    """Draw a direction weighted by the flux through the element, and boost with the flow."""
 
     cdef void apply(self, Batch* batch) noexcept nogil:
         batch.kernels.orient(

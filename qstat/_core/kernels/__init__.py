@@ -1,1 +1,1 @@
-"""The loops on vectors. They are compiled once for each instruction set; see all.pyx."""
+"""The vectorised loops, compiled once for each instruction set; see all.pyx."""

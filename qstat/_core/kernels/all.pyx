@@ -1,7 +1,7 @@
-"""Every kernel, as one module: setup.py builds it once for each width of a vector.
+"""All kernels in one module, which setup.py builds once for each vector width.
 
-The files share one namespace, so their names must differ. A new kernel needs a field in one of
-the three tables, and a line here.
+The included files share one namespace, so the names that they define must differ. A new kernel
+needs a field in Kernels, HadronKernels or FluidKernels, and an assignment below.
 """
 
 from cpython.pycapsule cimport PyCapsule_New

@@ -1,4 +1,7 @@
-"""Candidate hadrons: their cell in a blast wave, their mass, their chance, and their rapidity."""
+"""Kernels for a candidate's point in a blast wave, its mass, its chance and its rapidity.
+
+A candidate is a trial hadron, and its chance is the probability of being kept (hadrons/batch.pxd).
+"""
 
 from libc.stdint cimport uint64_t
 
@@ -15,7 +18,7 @@ from ..structs cimport Frames
 
 
 cdef inline vec hyperbolic(vec x, vec* cosh) noexcept nogil:
-    """sinh and cosh."""
+    """Return sinh(x), and store cosh(x) in `cosh`."""
     cdef vec grown = expm1(absolute(x))
     cdef vec shrunk = splat(1.0) / (grown + 1.0)
     cdef vec sinh = 0.5 * grown * (1.0 + shrunk)
@@ -26,9 +29,10 @@ cdef inline vec hyperbolic(vec x, vec* cosh) noexcept nogil:
 cdef inline void set_point(
     const Blast* blast, vec area, vec x, vec y, Candidates* now, Frames* frames, Py_ssize_t i
 ) noexcept nogil:
-    """The point at the scaled radius r = sqrt(area), towards (x, y) on the unstretched circle.
+    """Store the point of the ellipse at the scaled radius r = sqrt(area).
 
-    This leaves the normal to its shell in the frame's u, and ln r^n in its s0, for set_blast_flow.
+    (x, y) is the direction on the unit circle, before stretching. For set_blast_flow, frames.u gets
+    the unit normal to the ellipse of constant r, and frames.s0 gets ln(r^power).
     """
     store(now.x + i, blast.radius_x * sqrt(area) * x)
     store(now.y + i, blast.radius_y * sqrt(area) * y)
@@ -42,7 +46,7 @@ cdef inline void set_point(
 cdef inline vec set_blast_flow(
     const Blast* blast, bint is_velocity, Frames* frames, Py_ssize_t i
 ) noexcept nogil:
-    """Scale the normal to the flow's u, and return gamma."""
+    """Scale the unit normal in frames.u to the flow's four-velocity, and return gamma."""
     cdef vec size, gamma, x = load(frames.u[0] + i), y = load(frames.u[1] + i)
     cdef vec flow = (
         blast.rho * (1.0 + expm1(load(frames.s0 + i))) * (1.0 + blast.rho2 * (x * x - y * y))
@@ -58,7 +62,7 @@ cdef inline vec set_blast_flow(
 
 
 cdef void blast_cells(const Blast* blast, Candidates* now, Frames* frames, int n) noexcept nogil:
-    """A uniform point of the ellipse, and the flow there."""
+    """Draw uniform points of the ellipse, set the flow there, and set chance = gamma/gamma_max."""
     cdef vec x, y
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):
@@ -73,7 +77,10 @@ cdef void blast_cells(const Blast* blast, Candidates* now, Frames* frames, int n
 cdef void patch_cells(
     const Blast* blast, bint is_velocity, Candidates* now, Frames* frames, int n
 ) noexcept nogil:
-    """The same for points of patches, which come as area, slope and bound in x, y and chance."""
+    """Set the position, flow and chance of points that were drawn in patches of the ellipse.
+
+    On entry, now.x, now.y and now.chance hold the area, slope and bound (see Patch in records.pxd).
+    """
     cdef vec slope, share, x, y
     cdef uvec mirrors
     cdef Py_ssize_t i, k
@@ -81,7 +88,7 @@ cdef void patch_cells(
         i = k * LANES
         slope = load(now.y + i)
         mirrors = uload(now.words[1] + i)
-        share = splat(1.0) / (1.0 + slope * slope)  # of the angle, for each step in the slope
+        share = splat(1.0) / (1.0 + slope * slope)  # proportional to d(angle)/d(slope)
         x = from_bits(bits((1.0 - slope) * (1.0 + slope) * share) ^ (mirrors << 63))
         y = from_bits(bits(2.0 * slope * share) ^ (mirrors >> 1 << 63))
         set_point(blast, load(now.x + i), x, y, now, frames, i)
@@ -94,7 +101,7 @@ cdef void patch_cells(
 cdef void weigh_fluxes(
     Candidates* now, const Frames* frames, const double* a, const double* sizes, int n
 ) noexcept nogil:
-    """Scale the chance by W(p) over its value at the speed of light."""
+    """Multiply the chance by the flux weight W(p) of flux.pxd, over W at the speed of light."""
     cdef Elements element
     cdef vec p, fastest, own
     cdef Py_ssize_t i, k
@@ -114,7 +121,7 @@ cdef void weigh_fluxes(
 
 
 cdef void weigh_laws(Candidates* now, const double* sizes, int n) noexcept nogil:
-    """Scale the chance by the cell's occupation number over that of the bounding law."""
+    """Multiply the chance by the ratio of the cell's occupation number to the bounding gas's."""
     cdef ScaledLaws bound, own
     cdef vec zero = splat(0.0)
     cdef vec mass, T, own_T, a, p, kinetic, gap, own_gap
@@ -141,7 +148,7 @@ cdef void weigh_laws(Candidates* now, const double* sizes, int n) noexcept nogil
 cdef void weigh_masses(
     Candidates* now, const Masses* masses, double* a, const double* sizes, int n
 ) noexcept nogil:
-    """Raise each mass from the lower end of its bin, and lower the chance to match."""
+    """Raise each mass from its bin's lower end to the drawn value, and reduce the chance."""
     cdef ScaledLaws law
     cdef vec g, width, low, mass, T, raised, p, before, after
     cdef Py_ssize_t i, k

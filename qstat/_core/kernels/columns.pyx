@@ -1,4 +1,4 @@
-"""The formulas of hadrons/formulas.pxd: elementary functions, and a cell in its rest frame."""
+"""Kernels for hadrons/formulas.pxd: elementary functions, and rest-frame quantities of cells."""
 
 from ..hadrons cimport formulas
 from ..hadrons.fluid cimport contract, dot, paired_flux, squared_norm
@@ -26,7 +26,10 @@ cdef inline void store_columns(double* first, int count, const vec* v) noexcept 
 
 
 cdef inline vec element_at_rest(const double* columns, vec* s0, vec* s) noexcept nogil:
-    """The time part and the length of the space part. Return s^2 - s0^2. NaN stays NaN."""
+    """Store the surface element's rest-frame time component s0 and spatial length s.
+
+    Return s^2 - s0^2. A NaN in the input gives NaN.
+    """
     cdef vec u[3]
     cdef vec sigma[4]
     load_columns(columns, 3, u)
@@ -60,8 +63,10 @@ cdef void measure_elements(int formula, double* columns, int n) noexcept nogil:
 
 
 cdef inline void shear_at_rest(double* columns, bint is_milne) noexcept nogil:
-    """Only the spatial components are used: a projection of all ten would multiply their rounding
-    by gamma^4. The others tell by what share the tensor was not transverse and traceless.
+    """Boost the shear tensor to the rest frame, and remove its trace.
+
+    Only the spatial components are used: projecting all ten would multiply their rounding errors
+    by gamma^4. The rest serve to measure how far the tensor was from transverse and traceless.
     """
     cdef vec given[formulas.MOST_COLUMNS]
     cdef vec own[3]
@@ -80,7 +85,7 @@ cdef inline void shear_at_rest(double* columns, bint is_milne) noexcept nogil:
         sinh = select(less(sinh, tau), given[14] / tau, sinh)
         own[2] = cosh * u[2] - sinh * gamma
 
-    # What transversality makes of the components with a time index.
+    # Derive the components with a time index from transversality.
     cdef vec inverse = one / (sqrt(1.0 + dot(own, own)) if is_milne else gamma)
     contract(t, own, mixed)
     for j in range(3):
@@ -94,7 +99,7 @@ cdef inline void shear_at_rest(double* columns, bint is_milne) noexcept nogil:
         t[5] = cosh * cosh * t[5] + 2.0 * cosh * sinh * mixed[2] + sinh * sinh * twice
         t[2], t[4] = cosh * t[2] + sinh * mixed[0], cosh * t[4] + sinh * mixed[1]
 
-    # The boost acts on each index as 1 + u u/(gamma + 1). This undoes it.
+    # The boost acts on each index as 1 + u u/(gamma + 1). Apply its inverse.
     inverse = one / (gamma * (gamma + 1.0))
     contract(t, u, mixed)
     twice = 0.5 * dot(mixed, u) * inverse

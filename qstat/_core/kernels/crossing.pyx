@@ -1,4 +1,4 @@
-"""One draw through a space-like element. Most of its trials fail, so each lane makes one."""
+"""Draw one |p| at a space-like surface element. Most trials fail, so each lane makes a trial."""
 
 from libc.stdint cimport uint64_t
 

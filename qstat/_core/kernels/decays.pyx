@@ -1,4 +1,4 @@
-"""Decays into two in their rest frame, and the periodic window of a boost-invariant source."""
+"""Two-body decays at rest, and the periodic rapidity window of a boost-invariant source."""
 
 from ..hadrons.splits cimport Leaves, Splits, triangle
 from ..simd.vector cimport (
@@ -8,7 +8,7 @@ from ..simd.vector cimport (
 
 
 cdef void split_at_rest(Splits* splits, int n) noexcept nogil:
-    """Isotropically, and after an exponential proper time."""
+    """Draw an isotropic two-body decay and an exponential proper lifetime for each parent."""
     cdef vec mass, a, b, inverse, p, level, across, x, y
     cdef Py_ssize_t i, k
     for k in range(vectors(n)):
@@ -30,9 +30,10 @@ cdef void split_at_rest(Splits* splits, int n) noexcept nogil:
 
 
 cdef void wrap_leaves(Leaves* leaves, double y_max, int n) noexcept nogil:
-    """Boost each back with its root, and then by as many widths of the window as bring it inside.
+    """Boost each final particle by its primordial ancestor's rapidity, and wrap it into the window.
 
-    What leaves by one edge has, by boost invariance, the law of what enters by the other.
+    Wrapping shifts the rapidity by a multiple of 2 y_max. By boost invariance, particles that leave
+    by one edge have the same distribution as particles that enter by the other.
     """
     cdef vec one = splat(1.0)
     cdef vec large, small, plus, minus, boost, shift, grown, t, z

@@ -1,7 +1,8 @@
 """The paper's rejection loop, steps 9 to 11, on a batch of draws.
 
-Each round gives every waiting draw one trial, and moves the rejected to the front. A round is
-several short passes, because the processor overlaps short dependency chains much better.
+Each round gives every waiting draw one trial, and moves the rejected draws to the front. A round
+is several short passes, because the processor overlaps short dependency chains much better.
+A draw's ticket is the random 64-bit word from which all its random numbers are derived.
 """
 
 from libc.stdint cimport int64_t, uint64_t
@@ -18,12 +19,12 @@ from ..simd.vector cimport (
 from ..structs cimport BATCH, ONE_LAW, OWN_BINS, OWN_FLUXES, OWN_LAWS, ROOM, Layout, Trials
 
 
-cdef struct Round:  # the columns hold a Deviates, and then a Trial
+cdef struct Round:  # scratch columns, first for the fields of Deviates and then of Trial
     double p[ROOM]
     double level[ROOM]
     double bound[ROOM]
     double energy[ROOM]
-    unsigned int rejected[ROOM]  # lanes, for each vector
+    unsigned int rejected[ROOM]  # for each vector, a bit mask of the rejected lanes
     Aligned aligned
 
 
@@ -57,7 +58,7 @@ cdef inline void draw_all_deviates(
 cdef inline void finish_tails(
     const Trials* trials, Layout layout, const uint64_t* slots, Round* now, int n
 ) noexcept nogil:
-    """The trials in the tail are gathered, so that no logarithm is taken in vain."""
+    """Compute the momenta of the tail's trials, gathered so that no logarithm is wasted."""
     cdef double sizes[ROOM]
     cdef Envelopes hat = envelopes_at(trials, 0)
     cdef Py_ssize_t i, k
@@ -98,7 +99,7 @@ cdef inline void propose_all(const Trials* trials, Layout layout, Round* now, in
 cdef inline void weigh(
     const Trials* trials, Layout layout, int weight, Round* now, Py_ssize_t i
 ) noexcept nogil:
-    """Everything in the density but the occupation number."""
+    """Multiply now.bound by every factor of the density except the occupation number."""
     cdef ScaledLaws laws
     cdef Elements element
     cdef vec above = load(now.p + i)
@@ -128,7 +129,7 @@ cdef inline void weigh(
 cdef inline void judge(
     const Trials* trials, Layout layout, int weight, Round* now, int n
 ) noexcept nogil:
-    """The divider works on the next vector while this one takes its exponential."""
+    """Mark the rejected trials. Each vector's exponential overlaps the next vector's `weigh`."""
     cdef ScaledLaws laws
     cdef Py_ssize_t i, j, k, last = vectors(n) - 1
     weigh(trials, layout, weight, now, 0)
@@ -147,14 +148,14 @@ cdef inline void judge(
 cdef inline int close_ranks(
     Trials* trials, Layout layout, const Round* now, bint in_order, double unit, double* out, int n
 ) noexcept nogil:
-    """Write every trial out, keep the rejected draws waiting, and count them."""
+    """Write every trial to `out`, move the rejected draws to the front, and return their number."""
     cdef uint64_t rejected[ROOM]
     cdef double* columns = <double*>trials
     cdef Py_ssize_t i, j, k, left = 0
     for k in range(vectors(n)):
         i = k * LANES
         if in_order:
-            prefetch(out + i + BATCH)  # the next batch, as a rule
+            prefetch(out + i + BATCH)  # usually the next batch's output
             store(out + i, load(now.p + i) * unit)
         else:
             scatter(out, trials.slot + i, load(now.p + i) * unit, <int>(n - i))
@@ -188,11 +189,11 @@ cdef inline int64_t run(
 cdef int64_t draw_envelope(
     Trials* trials, Layout layout, int weight, uint64_t cipher, double unit, double* out, int n
 ) noexcept nogil:
-    """Draw a momentum for each of n tickets, and count the trials. The columns are used up.
+    """Draw a momentum for each of n tickets, overwriting `trials`. Return the number of trials.
 
     Draw i goes to out[i], or to out[slot[i]] in the layout OWN_FLUXES.
     """
-    # A constant layout lets the compiler make a loop for each.
+    # A constant layout lets the compiler specialise the loop.
     if layout == ONE_LAW:
         return run(trials, ONE_LAW, weight, cipher, unit, out, n)
     if layout == OWN_LAWS:

@@ -1,4 +1,7 @@
-"""Set-up for own laws that lookup.pyx does not serve: a kinetic mu, a cold gas, or bounds."""
+"""Set-up for draws that each have their own law (a distribution with its parameters).
+
+This file covers what lookup.pyx does not: mu given as mu - m, a cold gas, or bounds on |p| (a bin).
+"""
 
 from ..laws.bins cimport Bin, bin_envelope, bin_status, lift, plainly_in_reach, scale_bin
 from ..laws.cold cimport Scaled, cold_status, scale_gas
@@ -68,7 +71,7 @@ cdef void scale_extras(const Gases* gases, Extras* extras, Trials* trials, int n
 
 
 cdef void bin_envelopes(Trials* trials, int weight, int n) noexcept nogil:
-    """Replace the envelopes of whole laws with those of their bins."""
+    """Replace each envelope of a whole distribution with an envelope of the draw's bin."""
     cdef ScaledLaws laws
     cdef Envelopes hat
     cdef vec origin, peak
@@ -90,7 +93,7 @@ cdef void bin_envelopes(Trials* trials, int weight, int n) noexcept nogil:
 
 
 cdef void place_in_bin(double low, double high, double* values, int n) noexcept nogil:
-    """Turn positions into momenta, which rounding must not carry out of their bin."""
+    """Turn offsets from `low` into momenta, capped at `high` against rounding."""
     cdef Py_ssize_t k
     for k in range(vectors(n)):
         store(values + k * LANES, minimum(load(values + k * LANES) + low, splat(high)))

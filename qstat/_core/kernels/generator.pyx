@@ -1,4 +1,4 @@
-"""The words of a stream."""
+"""The kernel that generates the 64-bit words of a random stream."""
 
 from libc.stdint cimport uint64_t
 

@@ -1,4 +1,4 @@
-"""A candidate's cell and species, and at the end its place in that cell as a hadron."""
+"""Pick the cell and species of each candidate (trial hadron), and place the kept ones in space."""
 
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
@@ -16,13 +16,13 @@ from ..structs cimport ROOM
 
 
 cdef enum:
-    CACHED_CELLS = 4096  # more than these are fetched ahead
+    CACHED_CELLS = 4096  # with more cells than this, `pick` prefetches them
 
 
-cdef struct Slots:  # of an alias table, for each candidate
+cdef struct Slots:  # each candidate's slot in an alias table
     uint64_t at[ROOM]
     uint64_t index[ROOM]
-    double rest[ROOM]  # of the deviate
+    double rest[ROOM]  # a uniform deviate that decides between the slot and its alias
     Aligned aligned
 
 
@@ -33,7 +33,7 @@ cdef struct Rows:
 
 
 cdef inline void load_fields(const uint64_t* at, Py_ssize_t skip, int n, vec* v) noexcept nogil:
-    """n doubles, `skip` bytes past each lane's address. It reads an even number."""
+    """Load n doubles from `skip` bytes past each lane's address. An odd n reads one more."""
     cdef vec spare
     cdef int k
     for k in range((n + 1) // 2):
@@ -41,7 +41,7 @@ cdef inline void load_fields(const uint64_t* at, Py_ssize_t skip, int n, vec* v)
 
 
 cdef inline void load_rows(const void* rows, int width, vec* v) noexcept nogil:
-    """The columns of a row for each lane."""
+    """Load one row of `width` doubles per lane, so that v[j] holds column j."""
     cdef uint64_t at[LANES]
     cdef int lane
     for lane in range(LANES):
@@ -56,7 +56,7 @@ cdef inline Py_ssize_t offset(const void* field, const void* record) noexcept no
 cdef inline void find_slots(
     const double* table, uvec row, int64_t n, uvec word, Slots* slots, Py_ssize_t i
 ) noexcept nogil:
-    """`row` is the index of each lane's first slot in the table."""
+    """Draw a slot of an alias table. Each lane's n slots start at the index `row` in `table`."""
     cdef vec rest
     cdef uvec slot = slot_of(n, word, &rest)
     ustore(slots.index + i, slot)
@@ -73,7 +73,7 @@ cdef inline uvec address(const void* records, uint64_t size, uvec index) noexcep
 
 
 cdef void pick(const Choices* given, Batch* batch) noexcept nogil:
-    """In passes: each stores the addresses that the next loads from."""
+    """Pick each candidate's cell and species. Each pass stores the addresses for the next pass."""
     cdef Choices choices = given[0]
     cdef Candidates* now = &batch.now
     cdef const Cell* cell = choices.cells
@@ -113,7 +113,7 @@ cdef void pick(const Choices* given, Batch* batch) noexcept nogil:
             store(batch.frames.sigma[j] + i, v[3 + j])
         store(now.span + i, v[7])
         store(now.chance + i, splat(1.0))
-        load_fields(cells + i, offset(&cell.group, cell) - 8, 2, v)  # it is the last field
+        load_fields(cells + i, offset(&cell.group, cell) - 8, 2, v)  # group is the last field
         index = mul32(bits(v[1]), usplat(choices.species_count))
         find_slots(
             choices.species_aliases, index, choices.species_count, uload(rows + i), &slots, i
@@ -128,7 +128,7 @@ cdef void pick(const Choices* given, Batch* batch) noexcept nogil:
         ustore(rows + i, pair_address(choices.laws, index))
     for k in range(vectors(n)):
         i = k * LANES
-        load_fields(species + i, offset(&choices.species.mass, choices.species), 2, v)  # and q
+        load_fields(species + i, offset(&choices.species.mass, choices.species), 2, v)  # mass, q
         load_fields(rows + i, 0, 2, v + 2)
         store(now.mass + i, v[0])
         store(now.q + i, v[1])
@@ -137,7 +137,7 @@ cdef void pick(const Choices* given, Batch* batch) noexcept nogil:
 
 
 cdef void fetch(const uint64_t* at, int count, double* columns, int n) noexcept nogil:
-    """Fill some columns of ROOM from the row at each address, which has an even length."""
+    """Copy the row at each address into `count` columns. Rows must be padded to an even length."""
     cdef vec first, second
     cdef Py_ssize_t i, j, k
     for j in range(0, count, 2):
@@ -184,7 +184,7 @@ cdef inline void disperse(int geometry, const Batch* batch, Py_ssize_t i, Rows* 
 
 
 cdef void place(int geometry, Batch* batch, const int* kept) noexcept nogil:
-    """Write the candidates that are listed as kept."""
+    """Write the candidates listed in `kept` to batch.out as hadrons."""
     cdef Rows rows
     cdef Hadron* out = batch.out
     cdef Py_ssize_t i, k, line

@@ -1,4 +1,4 @@
-"""From the size of a momentum in the rest frame to a four-momentum in the lab."""
+"""Turn |p| in the rest frame into a four-momentum in the lab frame."""
 
 from libc.stdint cimport uint64_t
 
@@ -27,7 +27,7 @@ cdef void orient(
     const Frames* frames, uint64_t cipher, const uint64_t* tickets, const double* size,
     const double* a, const double* unit, double* out, int n,
 ) noexcept nogil:
-    """Write rows (E, px, py, pz), times `unit`. Without frames the gas is at rest."""
+    """Draw directions, and write rows (E, px, py, pz) times `unit`. NULL frames mean no flow."""
     cdef Directions now
     cdef Frame frame
     cdef double energies[ROOM]

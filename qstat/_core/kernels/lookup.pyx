@@ -1,4 +1,7 @@
-"""Set-up for a new law on every draw: check it, scale it, and find an envelope without a solve."""
+"""Set-up for draws that each have their own law (a distribution with its parameters).
+
+The kernels check and scale the parameters, and look up an envelope instead of solving for one.
+"""
 
 from libc.stdint cimport uint64_t
 
@@ -31,14 +34,14 @@ cdef inline vec gap_at(const Gases* gases, Py_ssize_t i) noexcept nogil:
 
 
 cdef void scale_gases(const Gases* given, Trials* trials, int n) noexcept nogil:
-    """The divider works on the next vector while this one takes its exponential."""
+    """Fill in a, c and edge. Each vector's exponential overlaps the next vector's division."""
     cdef Gases gases = given[0]
     cdef ScaledLaws laws
     cdef vec gap, following = gap_at(&gases, 0)
     cdef Py_ssize_t i, k, last = vectors(n) - 1
     for k in range(last + 1):
         i = k * LANES
-        # The next batch, if these point into the caller's arrays.
+        # Prefetch the next batch, which helps if `gases` points into the caller's arrays.
         prefetch(gases.mass + i + BATCH)
         prefetch(gases.T + i + BATCH)
         prefetch(gases.mu + i + BATCH)

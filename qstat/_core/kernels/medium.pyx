@@ -1,4 +1,4 @@
-"""The sums over the species of the medium, from which the viscous coefficients follow."""
+"""Sums over the species of the medium (the fluid's whole gas), for the viscous coefficients."""
 
 from ..hadrons.fluid cimport ALL_SUMS, BY_CHARGE, PLAIN_SUMS, Kinds, States
 from ..simd.vector cimport LANES, exp, expm1, load, maximum, minimum, splat, store, vec, vectors
@@ -9,7 +9,7 @@ cdef inline double fourth_power(double x) noexcept nogil:
 
 
 cdef inline void lay_charges(const Kinds* kinds, double* factors) noexcept nogil:
-    """For each species m^5 X, and then m^4 X Y in the order of a symmetric tensor."""
+    """Store each species' m^5 X, then m^4 X Y as an upper triangle, for charges X, Y in B, S, Q."""
     cdef double factor
     cdef int j, x, y, row
     for j in range(kinds.count):
@@ -25,7 +25,10 @@ cdef inline void lay_charges(const Kinds* kinds, double* factors) noexcept nogil
 cdef inline void lay_occupations(
     const double* grown, double inverse_fugacity, double q, int n, double* f
 ) noexcept nogil:
-    """From expm1(kinetic/T) and exp((m - mu)/T). In a pass of their own, the divisions overlap."""
+    """Store occupation numbers, given grown = expm1(kinetic/T) and exp((m - mu)/T).
+
+    A separate pass lets the divisions overlap.
+    """
     cdef vec inverse
     cdef Py_ssize_t k
     for k in range(vectors(n)):
@@ -39,7 +42,7 @@ cdef inline void add_species(
     const Kinds* kinds, Py_ssize_t first, Py_ssize_t last, const double* occupations,
     const double* factors, Py_ssize_t n, int sums, double* out,
 ) noexcept nogil:
-    """Those of one mass, which each have a row of occupation numbers."""
+    """Add species first to last - 1 to the sums. They share a mass, and each has a row of f."""
     cdef const double* signs = kinds.q
     cdef const double* states = kinds.states
     cdef double mass = kinds.mass[first], weight = fourth_power(mass)
@@ -71,8 +74,8 @@ cdef void occupy(
 ) noexcept nogil:
     """Sum m^4 f, m^5 F and m^6 F, with F = f (1 - q f), at each of n Lorentz factors.
 
-    For each state `out` has `sums` rows of n, a multiple of eight: 1, PLAIN_SUMS or ALL_SUMS. It is
-    quickest if species of equal mass follow one another.
+    For each state of the medium, `out` has `sums` rows (1, PLAIN_SUMS or ALL_SUMS) of length n,
+    a multiple of eight. The loop is fastest if species of equal mass are adjacent.
     """
     cdef Py_ssize_t i, j, k, point, last, first = 0, stride = kinds.count + LANES
     cdef double* grown = states.room

@@ -16,7 +16,7 @@ cdef void densities(const ScaledLaw* law, double* values, int n) noexcept nogil:
 
 
 cdef void densities_in_bin(const BinLaw* law, double* values, int n) noexcept nogil:
-    """From up to BATCH positions. Two short passes overlap better than a long one."""
+    """Replace up to BATCH positions with their densities, in two short passes for speed."""
     cdef ScaledLaws laws = spread(&law.law)
     cdef double states[ROOM]
     cdef vec t, p, energy, rise

@@ -1,4 +1,4 @@
-"""Chebyshev series over many cells: their values, and the cells' shares of their nodes."""
+"""Evaluate Chebyshev series at many cells, and sum the Chebyshev moments of cells' weights."""
 
 from libc.stdint cimport int64_t
 
@@ -11,7 +11,7 @@ from ..structs cimport BATCH
 
 cdef struct Moments:
     double rows[FEW_CELLS][MOMENTS]
-    double in_x[MOST_NODES][FEW_CELLS]  # the polynomials
+    double in_x[MOST_NODES][FEW_CELLS]  # Chebyshev polynomials, by degree and cell
     double in_y[MOST_NODES][FEW_CELLS]
     Aligned aligned
 
@@ -24,7 +24,7 @@ cdef inline void lay_polynomials(vec x, int order, vec* values) noexcept nogil:
 
 
 cdef void lay_factors(const Series* series, const double* x, double* factors) noexcept nogil:
-    """For ABREAST vectors of points."""
+    """Evaluate the outer and inner factors of a series at ABREAST vectors of points."""
     cdef vec basis[ABREAST][AXES][MOST_ORDERS]
     cdef Py_ssize_t j, k, axis, first, second, last
     cdef Py_ssize_t outers = series.outer_factors, total = series.factors
@@ -73,7 +73,10 @@ cdef inline void sum_series(
 cdef void exp_series(
     const Series* series, const double* x, double* room, double* out
 ) noexcept nogil:
-    """Each output, or the exponential of a logarithm. `x` and `out` have rows of BATCH."""
+    """Evaluate a series at BATCH points, and exponentiate the outputs that are logarithms.
+
+    `x` has a row of BATCH for each axis, and `out` has one for each output.
+    """
     cdef Py_ssize_t i, k
     cdef int done
     for k in range(BATCH // (ABREAST * LANES)):
@@ -96,7 +99,7 @@ cdef void exp_series(
 cdef inline void add_rows(
     const double* weights, const double* rows, int n, double* sums
 ) noexcept nogil:
-    """Add n rows of MOMENTS in turn, each times its weight."""
+    """Add n weighted rows of length MOMENTS to `sums`, in order."""
     cdef vec total[MOMENTS]
     cdef Py_ssize_t i, k
     for k in range(MOMENTS // LANES):
@@ -109,9 +112,9 @@ cdef inline void add_rows(
 
 
 cdef void add_moments(const Weights* cells, int order, double* sums) noexcept nogil:
-    """For each cell, add every term times every polynomial in x, times `order` of them in y.
+    """Add each cell's terms times T_i(x) T_j(y) to `sums`, for i < MOST_NODES and j < order.
 
-    `sums` has, for each place, a row of MOMENTS for each degree in y.
+    `sums` has a row of length MOMENTS for each value of cells.places and each j.
     """
     cdef Moments room
     cdef vec along[MOST_NODES]

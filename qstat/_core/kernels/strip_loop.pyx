@@ -1,4 +1,8 @@
-"""The rejection loop of method="strips"."""
+"""The rejection loop of method="strips", which covers the density with strips of equal area.
+
+A draw's ticket (its random 64-bit word) picks a strip and a height. A trial under the squeeze, the
+density's lower bound in the strip, is accepted at once. Any other is a miss, and needs exact_test.
+"""
 
 from libc.stdint cimport int64_t, uint64_t
 
@@ -15,8 +19,8 @@ from ..structs cimport BLOCK, STRIP_BATCH, WIDEST, Key, ScaledLaw, Strips
 
 
 cdef enum:
-    PREFETCH_AHEAD = 192  # results; far enough to hide memory, and near enough to stay in cache
-    WORTH_SETTLING = 96  # misses, which fill enough vectors to hide the latency of their rounds
+    PREFETCH_AHEAD = 192  # outputs; far enough to hide memory latency, near enough to stay cached
+    WORTH_SETTLING = 96  # enough misses to hide the latency of the rounds in `settle`
 
 
 cdef struct Misses:  # the draws whose first trial was not under the squeeze
@@ -29,7 +33,7 @@ cdef struct Misses:  # the draws whose first trial was not under the squeeze
 cdef inline mask exact_test(
     const ScaledLaws* laws, const Strips* strips, const Strip* strip, vec u, vec* p
 ) noexcept nogil:
-    """Place a trial that missed the squeeze, and hold its level against the density."""
+    """Place a trial that missed the squeeze, and return whether it lies under the density."""
     cdef mask in_tail = less(strip.width, splat(0.0))
     cdef vec hat_area = strips.area * select(in_tail, u, splat(1.0))
     p[0] = strip.start + strip.width * select(in_tail, log(u), u)
@@ -42,7 +46,7 @@ cdef int64_t settle(
     const ScaledLaw* law, const Strips* strips, uint64_t cipher, Misses* misses, double unit,
     double* out,
 ) noexcept nogil:
-    """Finish the draws that missed, and count the rejections."""
+    """Finish the draws that missed the squeeze, and return the number of rejections."""
     cdef uint64_t* slot = misses.slot
     cdef uint64_t* ticket = misses.ticket
     cdef uint64_t word[STRIP_BATCH + WIDEST]
@@ -107,7 +111,7 @@ cdef inline void aim_block(
 cdef inline uint64_t squeeze_block(
     const Aims* aims, double unit, double* out, int n
 ) noexcept nogil:
-    """Redeem up to 64 tickets as if under the squeeze, and return a bit for each that is not."""
+    """Write up to 64 momenta as if all were under the squeeze. Return a bit mask of the misses."""
     cdef uint64_t hits = 0
     cdef Strip strip
     cdef vec p
@@ -128,7 +132,7 @@ cdef inline void squeeze(
     const Strips* strips, const uint64_t* tickets, double unit, double* out, Py_ssize_t first,
     int n, Misses* misses,
 ) noexcept nogil:
-    """Redeem n tickets into out[first:], and add to the misses."""
+    """Turn n tickets into momenta in out[first:], and append the unfinished draws to `misses`."""
     cdef uint64_t sets[(STRIP_BATCH >> 6) + 1]
     cdef Aims aims
     cdef uint64_t missed
@@ -143,7 +147,7 @@ cdef inline void squeeze(
     for block in range(whole + (rest > 0)):
         missed = sets[block]
         while True:
-            # Two at a time, whether or not there are any: most blocks then take no branch.
+            # Always write two slots, even with no misses: most blocks then take no branch.
             for _ in range(2):
                 misses.slot[waiting] = 64 * block + lowest_bit(missed | (1ULL << 63))
                 waiting += missed != 0
@@ -172,7 +176,7 @@ cdef int64_t draw_blocks(
     const ScaledLaw* law, const Strips* strips, const Key* key, uint64_t first, Py_ssize_t blocks,
     double unit, double* out,
 ) noexcept nogil:
-    """The same for whole blocks of a stream, whose misses are settled together."""
+    """Do as draw_strips for whole blocks of a stream, settling several blocks' misses at once."""
     cdef Misses misses
     cdef Tickets tickets
     cdef int64_t trials = blocks * BLOCK

@@ -37,7 +37,7 @@ cdef bint plain_frames(const Frames* frames, bint from_velocity, int n) noexcept
 
 
 cdef inline void store_flow(Frames* frames, bint from_velocity, Py_ssize_t i) noexcept nogil:
-    """This leaves gamma in the column s0."""
+    """Store the flow's u, boost and status, and leave gamma in frames.s0 for store_element."""
     cdef Frame frame
     cdef int axis
     load_vector(frames.u[0], i, 3, frame.u)
@@ -51,7 +51,7 @@ cdef inline void store_flow(Frames* frames, bint from_velocity, Py_ssize_t i) no
 
 
 cdef inline mask store_element(Frames* frames, Py_ssize_t i) noexcept nogil:
-    """Return where the element is space-like."""
+    """Store the surface element in the rest frame, and return a mask of the space-like lanes."""
     cdef Frame frame
     cdef vec sigma[4]
     cdef int axis
@@ -80,7 +80,7 @@ cdef int rest_frames(Frames* frames, bint from_velocity, int n) noexcept nogil:
 cdef Fault check_frames(
     const Frames* frames, const Trials* laws, Layout layout, int n
 ) noexcept nogil:
-    """The first faulty frame. `laws` is read only where there are space-like elements."""
+    """Return the first fault in the frames. `laws` is read only if an element is space-like."""
     cdef Fault fault = Fault(OK, 0)
     cdef vec status, a, kinetic
     cdef vec sigma[4]
@@ -108,7 +108,7 @@ cdef Fault check_frames(
 
 
 cdef inline void bound_flux(Trials* trials, int weight, Py_ssize_t i) noexcept nogil:
-    """Replace a bound on D with an envelope of D W."""
+    """Replace the bound on the density D with an envelope of D times the flux weight W."""
     cdef ScaledLaws laws
     cdef Elements element
     laws.a = load(trials.a + i)
@@ -134,7 +134,7 @@ cdef inline void bound_flux(Trials* trials, int weight, Py_ssize_t i) noexcept n
 cdef int flux_envelopes(
     const Frames* frames, const Trials* source, Layout layout, int weight, Trials* target, int n
 ) noexcept nogil:
-    """Gather the draws with space-like elements in `target`, with their envelopes. Count them."""
+    """Gather the draws at space-like elements in `target`, with envelopes. Return their number."""
     cdef unsigned int chosen
     cdef int i, j, k, found = 0
     for k in range(vectors(n)):

@@ -1,4 +1,7 @@
-"""Momenta with a viscous correction, and the mean chance that one is kept."""
+"""Viscous corrections to the momenta of candidates (trial hadrons), and the mean share kept.
+
+PTB is the momentum map of Pratt, Torrieri and Bernhard; docs/guides/viscosity.md has the formulas.
+"""
 
 from libc.stdint cimport uint64_t
 
@@ -22,7 +25,7 @@ cdef struct Momenta:  # in the rest frame, in units of the bounding T
     Aligned aligned
 
 
-cdef struct Known:  # PTB's chances, for the last WIDEST species
+cdef struct Known:  # a cache of mapped_chances for the last WIDEST species
     double a[WIDEST]
     double scale[WIDEST]
     double chances[MOST_SIZES][WIDEST]
@@ -43,9 +46,9 @@ cdef inline void isotropic(
 
 
 cdef inline void cross(Batch* batch, Momenta* momenta) noexcept nogil:
-    """Weigh each pair of p and -p with its flux, choose one by its share, and boost that.
+    """Weight each candidate by the mean flux of p and -p, choose a sign by its flux, and boost.
 
-    The deviate that keeps a candidate also chooses, so no later stage may change the chance.
+    One deviate decides both the sign and the keeping, so no later stage may change the chance.
     """
     cdef Frame frame
     cdef vec p[3]
@@ -79,7 +82,7 @@ cdef inline void cross(Batch* batch, Momenta* momenta) noexcept nogil:
 
 
 cdef void mapped_momenta(Batch* batch, const uint64_t* corrections) noexcept nogil:
-    """PTB. `corrections` has the address of each candidate's."""
+    """Draw directions and apply the PTB map. `corrections` has each candidate's tensor address."""
     cdef Directions drawn
     cdef Momenta momenta
     cdef vec tensor[6]
@@ -104,7 +107,10 @@ cdef void weighted_momenta(
     Batch* batch, const uint64_t* corrections, const double* own_T, const double* own_mu,
     const double* of_energy,
 ) noexcept nogil:
-    """Grad's form, or the linear one if `of_energy` is NULL. Candidates come at twice the rate."""
+    """Draw directions, and multiply the chance by (1 + delta)/2. Candidates come at twice the rate.
+
+    delta is Grad's correction, or the linear one if `of_energy` is NULL.
+    """
     cdef Directions drawn
     cdef Momenta momenta
     cdef double factors[ROOM]
@@ -180,9 +186,9 @@ cdef inline vec weighted_chances(
 cdef void add_chances(
     const Site* site, const Kinds* kinds, double* candidates, double* kept
 ) noexcept nogil:
-    """Add a cell's part of each species' candidates and hadrons, both up to the same factor.
+    """Add one cell's mean numbers of candidates and hadrons per species, up to a common factor.
 
-    With PTB it is quickest if a species has the mass of the one that is WIDEST places before it.
+    With PTB the loop is fastest if species that lie WIDEST places apart have equal masses.
     """
     cdef Known known
     cdef bint is_known
