@@ -57,12 +57,12 @@ def condensing():
 
 
 CASES = {
-    "hot sampler": (ArgumentWarning, lambda: Sampler.for_particle("pi+", 155)),
+    "hot sampler": (ArgumentWarning, lambda: Sampler.from_particle("pi+", 155)),
     "hot wave": (ArgumentWarning, lambda: BlastWave(155, 1, 1, 0, 1)),
     "hot velocity": (ArgumentWarning, lambda: BlastWave.from_velocity(155, 1, 1, 0.5, 1)),
     "hot beta": (ArgumentWarning, lambda: BlastWave(155, 1, 1, beta=0.5, y_max=1)),
     "hot copy": (ArgumentWarning, lambda: dataclasses.replace(WAVE, T=155)),
-    "hot surface": (ArgumentWarning, lambda: box(T=155)),
+    "hot surface": (ArgumentWarning, lambda: Surface([[1, 0, 0, 0]], [[1, 0, 0, 0]], T=155)),
     "hot plan": (ArgumentWarning, lambda: run('particle = "pi+"', "T = 155", "count = 1")),
     "tuple": (
         ArgumentWarning,
