@@ -18,7 +18,7 @@ from qstat.campaign.work import Task, perform
 from qstat.warnings import IdleClusterWarning, warn
 
 Advance = Callable[[int], object]
-#: From the amount of some work, a block in which its progress can be reported.
+#: Takes the total amount of work, and returns a context manager that gives a progress callback.
 Meter = Callable[[int], AbstractContextManager[Advance]]
 
 _IN_FLIGHT = 4096  # tasks that the scheduler holds at once
@@ -31,12 +31,15 @@ def unmetered(total: int) -> AbstractContextManager[Advance]:
 
 
 def run_in_threads(tasks: Iterator[Task], workers: int, advance: Advance) -> int:
-    """Drawing, hashing and writing all release the GIL, and a kill leaves no orphans behind."""
+    """Run the tasks, and return the number of shards made.
+
+    Threads suffice, as drawing, hashing and writing release the GIL. A kill then leaves no orphans.
+    """
     made, turn = 0, threading.Lock()
     failures: list[BaseException] = []
 
     def report(size: int) -> None:
-        if failures:  # give up the shard in hand too
+        if failures:  # another thread has failed, so abandon this shard too
             raise failures[0]
         with turn:
             advance(size)
@@ -53,7 +56,7 @@ def run_in_threads(tasks: Iterator[Task], workers: int, advance: Advance) -> int
 
 @contextmanager
 def connected(client: Any) -> Iterator[Any]:
-    """A caller's Client as it is, or one for an address, closed afterwards."""
+    """Yield `client` itself or, if it is an address, a Dask Client that is closed afterwards."""
     if client is None:
         yield None
         return
@@ -74,7 +77,7 @@ def connected(client: Any) -> Iterator[Any]:
 
 
 def run_on_dask(tasks: Iterator[Task], client: Any, advance: Advance) -> int:
-    """The scheduler gives the tasks of a lost worker to another. Only their verdicts come back."""
+    """Run the tasks, and return the number of shards made. Dask reruns a lost worker's tasks."""
     distributed = import_extra("distributed", "dask")
     waiting, sizes, made = distributed.as_completed(loop=client.loop), {}, 0
     watch = _Watch(client)
@@ -113,7 +116,7 @@ def run_on_dask(tasks: Iterator[Task], client: Any, advance: Advance) -> int:
 
 
 class _Watch:
-    """Says when a cluster has no workers: soon, and then at ever longer intervals."""
+    """A monitor that warns when a cluster has no workers, at ever longer intervals."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -142,7 +145,7 @@ def _clock(seconds_ago: float) -> str:
 
 
 class _Packed:
-    """Dask looks into tuples, lists and dictionaries for keys, and a user's text is none."""
+    """A wrapper that hides a task from Dask, which could mistake the task's strings for keys."""
 
     def __init__(self, task: Task) -> None:
         self.task = task

@@ -43,15 +43,15 @@ _NOT_SCANNED = (*_EVERY_JOB, "hadrons", "source", *gases.LISTS, "collision", "qu
 
 @dataclass
 class Survey:
-    """A plan, and what only the machine with the campaign file knows about it.
+    """A plan, with the facts that are known only on the machine that has the campaign file.
 
     Points that were taken from `manifest` have no entry in `inputs`, and NaN in `row_counts`.
     """
 
     plan: Plan
-    inputs: dict[str, str]  # where the file with each checksum is
+    inputs: dict[str, str]  # the path of each input file, by its checksum
     row_counts: list[float]  # for each point, the rows that a draw or an event gives
-    digest: str  # of the file's contents
+    digest: str  # a hash of the campaign file's contents
     manifest: Manifest | None
 
 
@@ -61,7 +61,7 @@ def read_plan(
     share: tuple[int, int] = WHOLE,
     meter: Meter = unmetered,
 ) -> Survey:
-    """Of a file that has been planned for the folder `out`, only the share is checked again."""
+    """Read and check a campaign file. If `out` is marked as planned, check only this `share`."""
     home = os.path.dirname(os.path.abspath(path))
     with _blaming(repr(os.fspath(path))):
         document = read_document(path)
@@ -115,20 +115,20 @@ def _blaming(place: str) -> Iterator[None]:
         yield
     except (ValueError, TypeError) as error:
         message = f"{place}: {error}" if place else str(error)
-        if len(message) > _LONGEST_MESSAGE:  # it quotes a monstrous value
+        if len(message) > _LONGEST_MESSAGE:  # the message quotes a huge value
             message = f"{message[:300]} ... {message[-300:]}"
         raise CampaignError(message) from None
 
 
 @dataclass
 class _Planner:
-    home: str  # files are named relative to it
+    home: str  # the campaign file's folder, where relative paths start
     seed: int
     shard_size: int
     points: list[PointPlan] = field(default_factory=list)
     row_counts: list[float] = field(default_factory=list)
     inputs: dict[str, str] = field(default_factory=dict)
-    settled: dict[int, PointPlan] = field(default_factory=dict)  # by index; they need no check
+    settled: dict[int, PointPlan] = field(default_factory=dict)  # already checked, by index
     _checksums: dict[str, str] = field(default_factory=dict)
     _names: set[str] = field(default_factory=set)
     _seeds: set[int] = field(default_factory=set)

@@ -141,7 +141,7 @@ def _assemble(shards: Shards, receipts: dict[int, list[Receipt]]) -> NDArray[Any
 
 
 class _Blocks:
-    """What Dask's tasks need, in an object that it does not look into."""
+    """The shards and their receipts, wrapped so that Dask does not search them for keys."""
 
     def __init__(self, shards: Shards, receipts: list[list[Receipt]]) -> None:
         self.shards, self.receipts = shards, receipts

@@ -94,7 +94,7 @@ def prepare(survey: Survey, out: PathLike) -> None:
     mark_planned(manifest or claim_folder(folder, survey.plan), survey.digest)
 
 
-@tidy_on_signals()  # for the files of other threads too
+@tidy_on_signals()  # also removes the temporary files of other threads
 def execute(
     survey: Survey, out: PathLike, workers: int, client: Any, share: tuple[int, int], meter: Meter
 ) -> Outcome:
@@ -128,14 +128,14 @@ def _points_with(plan: Plan, mine: list[range]) -> list[PointPlan]:
 
 
 def shard_bytes(survey: Survey, index: int, shard: int) -> int:
-    """For events, an estimate from above."""
+    """Estimate the size of a shard in bytes. For events, the estimate errs on the high side."""
     point = survey.plan.points[index]
     count = len(point.span(shard))
     return FORMATS[survey.plan.format].size(point, count * survey.row_counts[index], count)
 
 
 def bytes_needed(survey: Survey, folder: str, mine: list[range], manifest: Manifest | None) -> int:
-    """For what is not there yet."""
+    """Estimate the disk space for the shards in `mine` and their inputs, less what is there."""
     inputs = {checksum for point in _points_with(survey.plan, mine) for checksum in point.inputs}
     needed = sum(
         os.path.getsize(survey.inputs[checksum])

@@ -1,7 +1,7 @@
-"""The shares of a job array, and the mark that lets each task plan its own share alone.
+"""The division of a campaign's shards into *shares*, one for each task of a job array.
 
-The mark is an empty file, named by a hash of the campaign file's contents and of the manifest's
-points. Whoever has planned the whole file and found it equal to the manifest may leave it.
+A run that has checked the whole campaign file against the manifest may leave a *mark*: an empty
+file, named by a hash of both. A task that finds the mark checks only the points of its own share.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ def as_share(share: object) -> tuple[int, int]:
 
 
 def shares(plan: Plan, share: tuple[int, int]) -> list[range]:
-    """For each point, the shards of share i of n: every n-th shard of the campaign."""
+    """Return each point's shards in share i of n, which has every n-th shard of the campaign."""
     (first, n), found = as_share(share), []
     for point in plan.points:
         found.append(range(first % n, point.shards, n))
@@ -50,7 +50,7 @@ def mark_planned(manifest: Manifest, digest: str) -> None:
 
 
 def planned_manifest(folder: str, digest: str) -> Manifest | None:
-    """The folder's manifest, if it is known to follow from the campaign file with this digest."""
+    """Return the folder's manifest if it is marked as planned from this `digest`, or else None."""
     if not os.path.isfile(os.path.join(folder, NAME)):
         return None
     manifest = read_manifest(folder)

@@ -1,4 +1,4 @@
-"""One shard's work, which is the same in a thread, on a Dask worker and in a job array."""
+"""The task of making one shard, in a thread, on a Dask worker or in a job array."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Task(NamedTuple):
 
 
 def perform(task: Task, advance: Callable[[int], object] = lambda _: None) -> bool:
-    """Make a shard unless it is there and sound. Return whether it was made."""
+    """Make a shard unless it exists and matches a receipt. Return whether it was made."""
     if task.stream_version != STREAM_VERSION:
         raise CampaignError(
             f"a worker has stream version {STREAM_VERSION}, and the campaign "

@@ -1,4 +1,4 @@
-"""Which events a run has: a given number of them, or enough for a given number of hadrons."""
+"""The number of events in a run: given directly, or derived from a number of hadrons."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from qstat.events.output import MAX_EVENTS
 from qstat.events.pipeline import emitter_for, means_for
 from qstat.events.sources.cells import Cells
 
-_FEW_CELLS = 2000  # for more, the quadrature of the mean would take far longer than the events
-_TRIAL_KEY = (3, 5)  # of trial events, so that no seed changes the count
-_PIECE = 1 << 16  # candidates, or events if they have fewer than one each
+_FEW_CELLS = 2000  # with more cells, integrating the mean is far slower than trial events
+_TRIAL_KEY = (3, 5)  # a fixed key for trial events, so that their result is seed-independent
+_PIECE = 1 << 16  # candidates in a piece of trial events, and the most events in one
 _FEW_PIECES, _MOST_PIECES = 4, 200
-_ENOUGH = 1 << 20  # hadrons, whose count is good to about 0.1%
-_MARGIN = 8  # standard deviations of a Poisson number, which leaves room for decays
+_ENOUGH = 1 << 20  # trial hadrons that give the mean to about 0.1%
+_MARGIN = 8  # Poisson standard deviations; generous, because decays widen the distribution
 
 
 def event_numbers(first: int, n: object) -> range:
@@ -37,7 +37,10 @@ def _room_after(first: int) -> str:
 def events_holding(
     hadrons: float, cells: Cells, gas: HadronGas, options: Options, first: int, threads: int
 ) -> int:
-    """It follows from the mean. Stopping on the running count would favour a large last event."""
+    """Return the fewest events that hold `hadrons` particles on average.
+
+    Stopping once the running count reaches `hadrons` would favour a large last event.
+    """
     if not 0 < (hadrons := as_real("hadrons", hadrons)) < math.inf:
         raise ValueError(f"hadrons={hadrons!r} must be positive and finite")
     pieces = _MOST_PIECES if cells.T.size > _FEW_CELLS else _FEW_PIECES
@@ -53,7 +56,7 @@ def events_holding(
 
 
 def _tried_mean(emitter: Emitter, wanted: float, pieces: int) -> float | None:
-    """From as many trial events as settle the count. None if they have too few hadrons for that."""
+    """Estimate the mean multiplicity from trial events, or return None if it stays too rough."""
     step, found = max(int(_PIECE / max(emitter.candidates, 1)), 1), 0
     for events in range(step, step * pieces + 1, step):
         found += len(emitter.hadrons(_TRIAL_KEY, range(events - step, events)))

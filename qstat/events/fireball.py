@@ -1,4 +1,4 @@
-"""What events and their means both start from."""
+"""The emitting cells and species, from which both events and their means are computed."""
 
 from __future__ import annotations
 
@@ -15,10 +15,10 @@ class Fireball(NamedTuple):
     """The cells that emit, and the species that they emit."""
 
     cells: Cells
-    chosen: Indices  # the cells that emit
-    volume: Floats  # for each of them, the volume that would give its candidates in equilibrium
+    chosen: Indices  # the indices of the cells that emit
+    volume: Floats  # of each emitting cell; with viscosity, rescaled to give its candidates' rate
     gas: HadronGas
     hadrons: list[Species]  # the species of the gas, each at the lowest mass that it can have
-    potentials: Floats  # what each species has beyond B mu_B + S mu_S + Q mu_Q; 0 without pce
-    threads: int  # how many may share the set-up; they change no result
+    potentials: Floats  # each species' mu minus (B mu_B + S mu_S + Q mu_Q); 0 without pce
+    threads: int  # for the set-up; no result depends on their number
     remarks: Remarks

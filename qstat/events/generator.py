@@ -1,4 +1,4 @@
-"""From a source and a gas to events."""
+"""The function `generate`, which makes events from a source and a gas."""
 
 from __future__ import annotations
 

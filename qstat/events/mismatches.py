@@ -1,4 +1,4 @@
-"""Remarks on a surface whose files do not go with the gas or the options of its events."""
+"""Remarks on a surface whose files are inconsistent with the gas or with the options."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from qstat.events.options import VISCOSITIES, Options
 from qstat.events.sources.cells import Cells
 from qstat.warnings import EnergyMismatchWarning, IgnoredInputWarning, Remarks
 
-_TOLERANCE = 0.25  # of the files' e over the gas's
-_MUCH = 0.25  # of the volume
-# No hadron gas is beyond these, and the integrals would grow long there.
+_TOLERANCE = 0.25  # the allowed relative difference between the files' and the gas's e
+_MUCH = 0.25  # the fraction of the volume that may exceed the tolerance without a warning
+# Cells beyond these limits are skipped: they hold no hadron gas, and their integrals are slow.
 _COLDEST, _HOTTEST, _MOST_MU_OVER_T = 0.01, 1.0, 60
 
 
@@ -30,9 +30,9 @@ def mismatches(cells: Cells, gas: HadronGas, options: Options) -> Remarks:
 
 
 def energy_ratios(cells: Cells, gas: HadronGas) -> Floats:
-    """The files' e over that of the gas's medium, with pole masses, at the same T and mu.
+    """Return the files' energy density over the whole gas's, at equal T and mu and pole masses.
 
-    Each ratio stands for an equal share of the volume, and is NaN if either e is unknown there.
+    Each ratio stands for an equal share of the volume, and is NaN if either density is unknown.
     """
     if cells.energy_sample is None:
         return np.empty(0)

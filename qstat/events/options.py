@@ -1,4 +1,4 @@
-"""The optional physics of events, as Python, the command line and campaigns all ask for it."""
+"""The options that choose the physics, shared by Python, the command line and campaigns."""
 
 from __future__ import annotations
 
@@ -35,14 +35,14 @@ class Options(NamedTuple):
     conserve: Conserved = ()
 
     def stored(self) -> dict[str, Any]:
-        """Return the options that are not at their defaults, as campaigns and pickles do."""
+        """Return the options that differ from their defaults, for a campaign or a pickle."""
         plain = self._asdict() | {"stable": list(self.stable), "conserve": dict(self.conserve)}
         defaults = self._field_defaults.items()
         return {name: plain[name] for name, default in defaults if getattr(self, name) != default}
 
     @classmethod
     def from_stored(cls, values: Mapping[str, Any]) -> Options:
-        """Undo `stored`. Keys that name no option are passed over."""
+        """Rebuild the options from the result of `stored`, ignoring keys that name no option."""
         options = cls(**{name: values[name] for name in cls._fields if name in values})
         totals = _conserved(values.get("conserve"))
         return options._replace(stable=tuple(options.stable), conserve=totals)

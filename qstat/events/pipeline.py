@@ -46,7 +46,7 @@ _EMITTERS: WeakKeyDictionary[Cells, tuple[object, tuple[Emitter, Remarks]]] = We
 def emitter_for(
     cells: Cells, gas: HadronGas, options: Options, threads: int = 1
 ) -> tuple[Emitter, Remarks]:
-    """Return what makes the events, and the remarks of its set-up. The last result is cached."""
+    """Return the emitter of events and the remarks of its set-up. The last result is cached."""
     wanted, known = (state_of(gas), options), _EMITTERS.get(cells)
     if known is None or known[0] != wanted:
         known = _EMITTERS[cells] = wanted, _new_emitter(cells, gas, options, threads)
@@ -105,11 +105,11 @@ def spectra_for(
 def _fireball(
     cells: Cells, gas: HadronGas, options: Options, threads: int
 ) -> tuple[Fireball, Corrections | None]:
-    """Settle the species' masses and potentials, the cells that emit, and their corrections."""
+    """Find the species' masses and potentials, the emitting cells, and any viscous corrections."""
     medium = fluid_medium(cells, gas, options) if options.viscosity else None
     hadrons = at_lowest_masses(gas) if options.widths else list(gas)
     cells, potentials = cooled(cells, gas, options.widths)
-    # The medium's bosons need not be emitted, but must not condense either.
+    # The viscous coefficients sum over the medium's bosons, so none may condense, emitted or not.
     chosen, remarks = emitting_cells(cells, hadrons + (medium.bosons if medium else []))
     if medium and chosen.size:
         corrections = corrections_for(cells, chosen, medium, options, threads)
@@ -138,9 +138,9 @@ def _stages(
     steps += stages.momentum_in_rest_frame(setup)
     if setup.picks.mass_bins is not None:
         steps += [MassWeight(setup.species, setup.picks.mass_bins)]
-        if fireball.cells.kinetic_T:  # the momentum at T_chem has weighed the mass; draw one at T
+        if fireball.cells.kinetic_T:  # the mass was drawn at T_chem; redraw the momentum at T
             steps += [Cooling(fireball.cells.kinetic_T), Sizes()]
-    if not corrections:  # a viscous correction weighs the flux along with the direction
+    if not corrections:  # with viscosity, `corrected_momenta` applies the flux weight
         steps += [FluxWeight()]
     if not setup.is_uniform:  # the cell's own occupation number, over that of the bounding gas
         steps += [LawWeight()]

@@ -1,1 +1,1 @@
-"""The kinds of job: their keys, their parameters and their numbers."""
+"""The kinds of job: their TOML keys, their checked parameters, and the drawing of results."""

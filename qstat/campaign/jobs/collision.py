@@ -1,4 +1,4 @@
-"""The collision of a job of events, as a campaign file gives it."""
+"""The `collision` table of a job that makes events."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from qstat.events.output import Collision
 
 
 def as_collision(table: object) -> dict[str, Any]:
-    """The arguments of a `Collision`, checked, and in the form that JSON gives back."""
+    """Check the arguments of a `Collision`, and return them as they would be read from JSON."""
     if not isinstance(table, dict):
         raise TypeError('collision must be a table, as { beams = ["Pb", "Pb"], sqrt_s_nn = 5020 }')
     check_keys(table, [each.name for each in fields(Collision)], "a collision")

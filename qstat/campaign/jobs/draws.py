@@ -1,4 +1,4 @@
-"""The numbers of a point, from any position in its stream."""
+"""The draws or events of a point, starting at any position in its random stream."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ SURFACE_KEYS = (
     "T", "mu_B", "mu_S", "mu_Q", "y_max", "cell_size", "coordinates", "contravariant", "bad_cells",
 )  # fmt: skip
 _PIECE = 1 << 16  # values; they are still in cache when they are hashed and written
-_SET_UP = threading.Lock()  # threads wait for one reading of a surface, instead of each making one
+_SET_UP = threading.Lock()  # so that only one thread reads a surface, while the others wait
 
 
 def cells_for(parameters: dict[str, Any], locate: Locate) -> Cells:
@@ -55,7 +55,7 @@ def events_of(
 
 
 def pieces_of(point: PointPlan, span: range, locate: Locate) -> Iterator[tuple[int, NDArray[Any]]]:
-    """Rows in bounded pieces, each with the number of draws or events that it covers."""
+    """Yield the results of `span` in pieces, as pairs (number of draws or events, rows)."""
     if point.quantity == EVENTS:
         with _SET_UP:
             cells = cells_for(point.parameters, locate)

@@ -27,7 +27,7 @@ from qstat.events.gas import (
 from qstat.events.options import Options, checked_options
 from qstat.warnings import Remarks
 
-#: The keys whose list is one value, and not a scan.
+#: The keys for which a list is a single value, not a scan.
 LISTS = ("particles", "without", "stable")
 KEYS = ("particles", "without", "gas", "gas_format", "gas_decays", "known_to", *Options._fields)
 
@@ -65,7 +65,7 @@ def plan_gas(
 
 def _options(gas: HadronGas, values: dict[str, Any]) -> Options:
     given = {key: values[key] for key in Options._fields if key in values}
-    # TOML has no None, so a scan of viscosities says "ideal". There, shear and bulk do not count.
+    # TOML has no None, so a scan says viscosity = "ideal". Such a point ignores shear and bulk.
     if str(given.get("viscosity")).lower() == "ideal":
         del given["viscosity"]
         for part in "shear", "bulk":

@@ -1,4 +1,4 @@
-"""Jobs that draw from one law: their keys, their parameters and their numbers."""
+"""Jobs that draw from one distribution (a *law*): their keys, parameters and draws."""
 
 from __future__ import annotations
 
@@ -26,14 +26,14 @@ KEYS = {
     "mass": ("mass", "T", "mu", "kinetic_mu", *_EVERY_LAW),
     "A": ("A", "M", *_EVERY_LAW),
 }
-#: The keys whose one value is a list, so that a scan is a list of lists.
+#: The keys for which a single value is a list, so that a scan is a list of lists.
 VECTORS = ("velocity", "bounds")
 
 
 def plan(
     kind: str, quantity: str, values: dict[str, Any], add_input: Callable[[str, object], str]
 ) -> dict[str, Any]:
-    """A point's parameters. ``add_input(key, path)`` gives the checksum of a file."""
+    """Return a point's checked parameters. ``add_input(key, path)`` gives a file's checksum."""
     ends = [as_energy("bounds", end) for end in _vector(values, "bounds", "low", "high")]
     if kind != "A":
         law = _gas(kind, values, ends)
@@ -100,7 +100,7 @@ def law_of(point: PointPlan) -> CheckedLaw:
 
 
 def draw_function(point: PointPlan, locate: Locate, start: int) -> Callable[[int], NDArray[Any]]:
-    """Draws from a position in the point's stream on."""
+    """Return a function that makes the point's next n draws, beginning with draw `start`."""
     given = point.parameters
     table = _table(given["table"], locate(given["table"])) if "table" in given else Default.TABLE
     sampler = (Sampler if "A" in given else Sampler.from_physical)(

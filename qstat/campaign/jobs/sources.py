@@ -46,7 +46,7 @@ class Planned(NamedTuple):
 
 
 class Sources:
-    """Checks the points of one plan, and does the work that they have in common once."""
+    """A planner for points that make events. It caches the gases and densities that they share."""
 
     def __init__(self, register: Register, locate: Locate) -> None:
         self._register, self._locate = register, locate
@@ -80,7 +80,7 @@ class Sources:
             if key not in numbers and other not in numbers:
                 raise ValueError(f"the key {key!r} is missing; {other!r} can take its place")
         wave = QuietWave(**numbers)
-        # A rho or an eta_max of None keeps the first release from reading the plan.
+        # The first release has no beta or y_max, and refuses a plan whose rho or eta_max is None.
         parameters |= {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
         parameters |= {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
         remarks = if_too_hot(max(wave.T, wave.T_chem or 0))
@@ -99,9 +99,9 @@ class Sources:
         return self._gases[key], remarks
 
     def _hadrons_of_wave(self, wave: QuietWave, parameters: dict[str, Any]) -> float:
-        """Bound the hadrons. Waves of the same matter share their density of candidates."""
+        """Bound an event's mean multiplicity. Waves that differ only in shape share one density."""
         options = Options.from_stored(parameters)
-        if options.conserve:  # exact charges are not in proportion to the volume
+        if options.conserve:  # with exact charges, yields are not proportional to the volume
             return _hadrons_per_event(wave, parameters, self._locate)
         matter = repr([item for item in parameters.items() if item[0] not in _SHAPE])
         if matter not in self._densities:
@@ -146,9 +146,9 @@ def _hadrons_per_event(wave: QuietWave, parameters: dict[str, Any], locate: Loca
 
 
 def expand_patterns(job: dict[str, Any], home: str) -> None:
-    """A pattern in `surface` stands for the files that match it, in sorted order.
+    """Replace each glob pattern in the job's `surface` by the matching files, in sorted order.
 
-    Alone or in a scan they are a point each, and in an inner list they make one surface.
+    Alone or in a scan, each file is a point. In an inner list, the files form one surface.
     """
 
     def files(name: object) -> list[Any]:

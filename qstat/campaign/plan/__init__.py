@@ -1,4 +1,4 @@
-"""What a campaign consists of, once its file has been read and every scan expanded."""
+"""The plan of a campaign: its points, once the file has been read and every scan expanded."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ MAX_COUNT = 10**15
 QUANTITIES = ("momentum", "four_momentum", "kinetic_energy")
 EVENTS = "events"
 
-#: The path of the input file with a checksum.
+#: Takes the checksum of an input file, and returns the file's path.
 Locate = Callable[[str], str]
-#: The checksum of the input file that a key names.
+#: Takes a key and the file name that it holds, records that input file, and returns its checksum.
 Register = Callable[[str, object], str]
 
 
@@ -50,7 +50,7 @@ class PointPlan:
         return -(-self.count // self.shard_size)
 
     def span(self, shard: int) -> range:
-        """The draws or events of a shard, as positions in the point's one stream."""
+        """Return the positions of a shard's draws or events among all those of the point."""
         return range(shard * self.shard_size, min((shard + 1) * self.shard_size, self.count))
 
     @property
@@ -87,22 +87,22 @@ class Plan:
     seed: int
     format: str
     points: tuple[PointPlan, ...]
-    least_version: int = 1  # of the format, where the points alone do not show the need
+    least_version: int = 1  # the lowest format version, for needs that the parameters do not show
 
 
 def files_of(parameters: dict[str, Any], key: str) -> list[str]:
-    """The checksums that a parameter holds: none, one or a list."""
+    """Return the checksums of the input files under `key` as a list, which may be empty."""
     value = parameters.get(key, [])
     return value if isinstance(value, list) else [value]
 
 
 def folder_name(index: int, name: str) -> str:
-    """The index makes it unique; of the name, only what is harmless in a path is kept."""
+    """Name a point's folder by its unique index and the path-safe characters of its job's name."""
     return f"{index:05d}-{re.sub(r'[^A-Za-z0-9_]+', '-', name)[:40].strip('-')}".rstrip("-")
 
 
 def point_seed(seed: int, name: str, quantity: str, parameters: dict[str, Any]) -> int:
-    """A function of the point alone, so that other jobs and points cannot change its numbers."""
+    """Derive a point's seed from the campaign's, independently of all other jobs and points."""
     if "collision" in parameters:  # naming the beams changes no hadron
         parameters = {key: value for key, value in parameters.items() if key != "collision"}
     text = json.dumps([seed, name, quantity, parameters], sort_keys=True, separators=(",", ":"))

@@ -22,13 +22,13 @@ else:
     import tomli as tomllib
 
 MAX_FILE_BYTES = 16 * 2**20
-_DEEPEST = 8  # parts of a key, or lists and tables within each other
+_DEEPEST = 8  # the most dotted parts of a key, and the deepest nesting of lists and tables
 _MOST_DOTS = 20_000
 _MOST_BRACKETS = 1_000_000
 _TEXT_OR_COMMENT = re.compile(
     r'""".*?(?:"{3,5}|\Z)|"[^"\n]*"?|' r"'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*", re.DOTALL
 )
-# Blanks without width, which pasting from a web page or joining files leaves behind.
+# Zero-width characters, which pasting from a web page or joining files leaves behind.
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _SYNONYMS = {
     "temperature": "T", "m": "mass", "n": "count", "size": "count", "events": "count",
@@ -64,12 +64,12 @@ def read_document(path: PathLike) -> dict[str, Any]:
 
 
 def _without_escapes(text: str) -> str:
-    """With the same length. A pattern for escapes would need a stack."""
+    """Mask escaped backslashes and quotes at equal length. A regex for them would need a stack."""
     return text.replace("\\\\", "__").replace('\\"', "__")
 
 
 def _with_plain_blanks(text: str) -> str:
-    """TOML is ASCII outside quotes and comments. Read other blanks there, and name the rest."""
+    """Outside strings and comments, make Unicode blanks plain and refuse other non-ASCII text."""
     if text.isascii():
         return text
     masked = _TEXT_OR_COMMENT.sub(lambda match: "_" * len(match[0]), _without_escapes(text))
@@ -80,7 +80,7 @@ def _with_plain_blanks(text: str) -> str:
             return character
         if character in _INVISIBLE:
             return ""
-        if character.isspace() and character not in "\x85\u2028\u2029":  # which break lines
+        if character.isspace() and character not in "\x85\u2028\u2029":  # not line breaks
             return " "
         line = text.count("\n", 0, position) + 1
         raise ValueError(
@@ -92,7 +92,7 @@ def _with_plain_blanks(text: str) -> str:
 
 
 def _check_structure(text: str) -> None:
-    """Refuse what no campaign needs, and would cost the parser minutes, gigabytes or its stack."""
+    """Refuse nesting and sizes that would cost the TOML parser minutes, gigabytes or its stack."""
     text = _without_escapes(text)
     bare = _TEXT_OR_COMMENT.sub(lambda match: "_" + "\n" * match[0].count("\n"), text)
 
@@ -117,7 +117,7 @@ def _check_structure(text: str) -> None:
 
 
 def check_keys(table: dict[str, Any], allowed: Collection[str], kind: str) -> None:
-    """Keys keep their case, because m and M, or a and A, are different things."""
+    """Refuse unknown keys, with a hint. Case matters: m and M, or a and A, are different things."""
     by_lower_case = {key.lower(): key for key in allowed}
     for key in table:
         if key in allowed:
@@ -138,7 +138,7 @@ def required(table: dict[str, Any], key: str) -> Any:
 
 
 def as_count(name: str, value: object, high: int) -> int:
-    """A whole number from 1 up, which may be written as 1e9."""
+    """Return a whole number from 1 to `high`, which may be written as a float such as 1e9."""
     if isinstance(value, float) and math.isfinite(value) and value == int(value):
         value = int(min(value, 1e30))
     return as_integer(name, value, 1, high)
@@ -157,4 +157,4 @@ def as_energy(name: str, value: object) -> Energy:
         energy = parse_energy(value)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    return energy._replace(value=energy.value + 0.0)  # -0.0 would be another point than 0.0
+    return energy._replace(value=energy.value + 0.0)  # -0.0 and 0.0 must give the same seed

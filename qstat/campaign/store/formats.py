@@ -41,7 +41,7 @@ def input_checksum(path: str) -> str:
 
 
 class _HashedFile(EagerFile):
-    """What is written from start to end is hashed on its way, and need not be read again."""
+    """A file that is hashed as it is written. Only a write out of order forces a second reading."""
 
     def __init__(self, path: str) -> None:
         super().__init__(path)
@@ -62,14 +62,14 @@ class _HashedFile(EagerFile):
 
 
 class Format:
-    """Events are written as `Events.write` writes them. Draws are one array, named after them."""
+    """A format of shards. Events use an `EventFormat`; draws are one array, named by quantity."""
 
     def __init__(self, name: str, events: EventFormat) -> None:
         self._name, self._events = name, events
         self.suffix, self.require, self.renamed = events.suffix, events.require, events.renamed
 
     def check(self, point: PointPlan, locate: Locate | None) -> None:
-        """Refuse a point that such files cannot hold. Only with `locate` is its gas checked."""
+        """Refuse a point that this format cannot hold. Checking the gas needs `locate`."""
         if point.quantity != EVENTS and self._name not in ARRAY_FILES:
             raise ValueError(
                 f"format={self._name!r} holds only events, and {point.label} has none: give it a "
@@ -87,11 +87,11 @@ class Format:
                 raise ValueError(f"{point.label}: {error}") from None
 
     def dtype(self, point: PointPlan) -> np.dtype[Any]:
-        """Of the rows that `read` gives."""
+        """Return the dtype of the rows that `read` yields."""
         return self._events.stored(point.dtype) if point.quantity == EVENTS else point.dtype
 
     def size(self, point: PointPlan, rows: float, count: int) -> int:
-        """About the bytes of a shard with `count` draws or events."""
+        """Estimate the size in bytes of a shard with `count` draws or events, and `rows` rows."""
         if point.quantity == EVENTS:
             return self._events.size(count, rows, point.dtype)
         values = rows * point.dtype.itemsize * math.prod(point.row_shape)
@@ -100,7 +100,7 @@ class Format:
     def write(
         self, path: str, point: PointPlan, span: range, pieces: Pieces, locate: Locate
     ) -> str:
-        """Write a shard into an empty file, and return its checksum. No event may be split."""
+        """Write a shard into an empty file, and return its checksum. Pieces hold whole events."""
         hashed = _HashedFile(path)
         with hashed.buffered() as file:
             if point.quantity == EVENTS:
@@ -123,7 +123,7 @@ class Format:
 
 
 def _contents(point: PointPlan, span: range, locate: Locate | None = None) -> Contents:
-    """Reading needs no gas, and so no input files."""
+    """Describe a shard of events. Without `locate` the gas is left out, as reading needs none."""
     given, gas = point.parameters, gas_of(point.parameters, locate) if locate else None
     collision = Collision(**given["collision"]) if "collision" in given else None
     return Contents(span, point.dtype, collision, gas=gas, widths=point.options.widths)
@@ -137,7 +137,7 @@ def _layout(point: PointPlan, span: range) -> Layout:
 
 
 def _numbered(pieces: Pieces, span: range, dtype: np.dtype[Any]) -> Iterator[Piece]:
-    """Hadrons know their events; between them, and at the end, are the empty ones."""
+    """Turn arrays of hadrons into `Piece`s that cover all of `span`, the empty events included."""
 
     def empty(numbers: range) -> Iterator[Piece]:
         for start in range(0, len(numbers), _EVENTS_AT_ONCE):
@@ -152,6 +152,6 @@ def _numbered(pieces: Pieces, span: range, dtype: np.dtype[Any]) -> Iterator[Pie
     yield from empty(range(done, span.stop))
 
 
-# A shard is one array, as in format version 1: the manifest says which events it covers.
+# Shards have no array ``counts``, as in format version 1: the manifest gives their events.
 _ARRAYS = {name: Arrays(kind, counted=False) for name, kind in ARRAY_FILES.items()}
 FORMATS = {name: Format(name, events) for name, events in (EVENT_FORMATS | _ARRAYS).items()}

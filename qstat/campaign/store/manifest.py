@@ -121,7 +121,7 @@ def _parse(folder: str, document: dict[str, Any]) -> Manifest:
 
 
 def _is_sound(seed: int, index: int, point: PointPlan, receipts: list[Receipt]) -> bool:
-    """The seed doubles as a checksum of the parameters, and no name may lead out of the folder."""
+    """Check a manifest's point. Its seed is a checksum of its parameters; no path may lead out."""
     numbers = (point.count, point.shard_size)
     return (
         all(type(number) is int and number > 0 for number in numbers)
@@ -135,9 +135,9 @@ def _is_sound(seed: int, index: int, point: PointPlan, receipts: list[Receipt]) 
 
 
 def existing_manifest(folder: str, plan: Plan, known: Manifest | None = None) -> Manifest | None:
-    """The manifest of a folder that this plan can resume, or None if it is free to start there.
+    """Return the manifest of a folder that `plan` can resume, or None if the folder is unused.
 
-    One that is `known` already is not read again.
+    If the caller has already read the manifest, passing it as `known` saves reading it again.
     """
     try:
         names = os.listdir(folder)
@@ -190,13 +190,13 @@ def _difference(old: Plan, new: Plan) -> str | None:
 
 
 def claim_folder(folder: str, plan: Plan) -> Manifest:
-    """Start a free folder. Of two runs that do so at once, one plan wins."""
+    """Write the manifest of an unused folder. If two runs race, the first manifest stays."""
     os.makedirs(folder, exist_ok=True)
     sync(os.path.dirname(folder))
     manifest = Manifest(folder, plan, [[] for _ in plan.points])
     try:
         manifest.write(replace=False)
-    except (FileExistsError, FileNotFoundError):  # the winner may have swept the folder already
+    except (FileExistsError, FileNotFoundError):  # the winner may have deleted our temporary file
         if not (found := existing_manifest(folder, plan)):
             raise
         return found
@@ -221,17 +221,17 @@ def _copy_input(folder: str, checksum: str, original: str) -> None:
             if input_checksum(temporary) != checksum:
                 raise CampaignError(f"{original!r} changed while the campaign was starting")
     except (FileNotFoundError, CampaignError):
-        # Another run may have finished the campaign, and swept the temporary file away.
+        # Another run may have finished the campaign, and deleted the temporary file.
         if not has_input(folder, checksum):
             raise
 
 
 def complete_folder(manifest: Manifest, receipts: list[list[Receipt]]) -> None:
-    """Record every shard, and remove what killed runs left of the manifest and the inputs."""
+    """Record every shard, and delete the temporary manifests and inputs of killed runs."""
     if receipts != manifest.receipts:
         try:
             replace(manifest, receipts=receipts).write(replace=True)
-        except FileNotFoundError:  # swept by a run that got here first
+        except FileNotFoundError:  # a run that finished first deleted our temporary file
             if not any(read_manifest(manifest.folder).receipts):
                 raise
     for pattern in (f".{NAME}-*.part", os.path.join("inputs", ".*.part")):

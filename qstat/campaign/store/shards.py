@@ -1,9 +1,9 @@
-"""The shards of one point on disk, and the receipts that vouch for them.
+"""The shards of one point on disk, and the receipts that show them to be intact.
 
 A receipt is an empty file whose name gives a shard's number, rows, bytes and checksum. It is made
-before the shard is moved into place, and a shard is sound if it matches any of its receipts. So
-there is no moment at which a kill, or another run on the same shard, leaves a state that misleads,
-and nothing needs a lock.
+before the shard is moved into place, and a shard is intact if it matches any of its receipts. So
+neither a kill nor a second run on the same shard can make a bad shard look intact, or a good one
+damaged, and no lock is needed.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ class Shards:
             return []
 
     def survey(self, recorded: Iterable[Receipt] = ()) -> dict[int, set[Receipt]]:
-        """The receipts of each shard that has a file, from one listing and from the manifest's."""
+        """Return the receipts of each existing shard: those on disk, and those in `recorded`."""
         names = set(self._names())
         receipts = defaultdict(set, {shard: {receipt} for shard, receipt in enumerate(recorded)})
         for match in filter(None, map(_RECEIPT.fullmatch, names)):
@@ -66,7 +66,7 @@ class Shards:
         }
 
     def sized(self, shard: int, receipts: Iterable[Receipt]) -> list[Receipt]:
-        """The receipts that the file's length allows."""
+        """Return the receipts whose size in bytes equals that of the shard's file."""
         try:
             size = os.path.getsize(self.path(shard))
         except FileNotFoundError:
@@ -74,7 +74,7 @@ class Shards:
         return [receipt for receipt in receipts if receipt.bytes == size]
 
     def match(self, shard: int, receipts: Iterable[Receipt]) -> Receipt | None:
-        """The receipt that vouches for the file as it is now, if there is one."""
+        """Return the receipt that matches the file's present size and checksum, or None."""
         if not (possible := self.sized(shard, receipts)):
             return None
         checksum = shard_checksum(self.path(shard))
@@ -101,7 +101,7 @@ class Shards:
                 with open(os.path.join(self.folder, receipt), "ab"):
                     pass
         except FileNotFoundError:
-            # Another run may have finished this shard, and swept the temporary file away.
+            # Another run may have finished this shard, and deleted the temporary file.
             if temporary is None or not self.match(shard, self.survey().get(shard, ())):
                 raise
 
@@ -109,7 +109,7 @@ class Shards:
         return FORMATS[self.format].read(self.path(shard), self.point, self.point.span(shard))
 
     def sweep(self, finished: range) -> None:
-        """Remove what killed runs left of shards that are now sound."""
+        """Delete the temporary files that killed runs left for the `finished` shards."""
         for match in filter(None, map(_UNFINISHED.fullmatch, self._names())):
             if int(match[1]) in finished:
                 with suppress(FileNotFoundError):

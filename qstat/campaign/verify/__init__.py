@@ -1,4 +1,4 @@
-"""Checking a campaign's folder: every checksum, and each point's fit to its law."""
+"""Checking a campaign's folder: every checksum, and a statistical test of each point."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from qstat.campaign.verify.law_fit import LawFit
 from qstat.campaign.verify.yield_fit import YieldFit
 from qstat.warnings import labelled, warn
 
-FALSE_ALARMS = 1e-4  # the chance that a sound campaign fails, whatever its number of points
+FALSE_ALARMS = 1e-4  # the chance that a correct campaign fails, whatever its number of points
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Verdict:
     point: PointPlan
     missing: list[str] = field(default_factory=list)
     damaged: list[str] = field(default_factory=list)
-    p_value: float | None = None  # of the sound shards, if there are any
+    p_value: float | None = None  # from the intact shards, if there are any
     fits: bool = True
 
     @property

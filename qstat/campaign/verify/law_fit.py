@@ -1,4 +1,4 @@
-"""The fit of a point's draws to their law."""
+"""A goodness-of-fit test of a point's draws against their distribution."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _ROUNDING = 2e-15
 
 
 class LawFit:
-    """The size of the momentum in the rest frame and, for four-momenta, the mean velocity."""
+    """A test of the distribution of |p| in the rest frame, and of four-momenta's mean velocity."""
 
     def __init__(self, point: PointPlan, draws: int) -> None:
         law = law_of(point)
@@ -26,7 +26,7 @@ class LawFit:
         self._quantity, self._unit, self._a = point.quantity, law.unit, law.a
         v = self._velocity = np.array(point.parameters.get("velocity", (0.0, 0.0, 0.0)))
         self._gamma = 1 / math.sqrt(1 - v @ v)
-        # The way back to the rest frame loses digits: all of them in a cold, heavy, drifting gas.
+        # Boosting back to the rest frame loses digits: all of them in a cold, heavy, drifting gas.
         top = float(distribution.isf(1e-15))
         blur = _ROUNDING * self._gamma**2 * (top + math.sqrt(v @ v) * math.hypot(top, law.mass))
         self._histogram = Histogram(distribution, draws, blur=blur * (point.quantity != "momentum"))

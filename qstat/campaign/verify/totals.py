@@ -1,4 +1,4 @@
-"""A check that stored events have their totals."""
+"""A check that stored events have the exact charges that `conserve` asked for."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from qstat.events.options import CHARGES, Options
 
 
 class TotalsAudit:
-    """Adds up the charges of each event, whose rows may come in several pieces."""
+    """A running sum of the charges of each event, whose rows may come in several pieces."""
 
     def __init__(self, gas: HadronGas, options: Options, totals: tuple[int, ...]) -> None:
         names, decayed = dict(options.conserve), options.decays
         hadrons = [state.as_species() for state in table_of(gas)] if decayed else list(gas)
-        # K_S and K_L have no strangeness, so decays lose that total.
+        # K_S and K_L have no definite strangeness, so S cannot be checked after decays.
         used = [name in names and not (decayed and name == "S") for name in CHARGES]
         codes = np.array([hadron.pdg for hadron in hadrons])
         self._codes, self._totals = np.sort(codes), np.array(totals)[used]
@@ -25,7 +25,7 @@ class TotalsAudit:
         self._last, self._open, self._count = -1, self._totals, 0
 
     def add(self, rows: NDArray[Any]) -> bool:
-        """Whether the events that are now complete have the totals."""
+        """Add hadrons, and return whether every event that they complete has the right totals."""
         if not rows.size:
             return True
         kinds = np.searchsorted(self._codes[:-1], rows["pdg"])
@@ -37,6 +37,6 @@ class TotalsAudit:
         return bool((sums[:-1] == self._totals).all())
 
     def are_complete(self, count: int) -> bool:
-        """Whether the last event has them too, and so do those without rows."""
+        """Return whether the last event, and any of the `count` that are empty, have the totals."""
         has_all = self._count == count or not self._totals.any()
         return has_all and bool((self._open == self._totals).all())

@@ -1,4 +1,4 @@
-"""Whether the events of a point have the yields that direct integration gives."""
+"""A test of a point's events against the yields from direct integration."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from qstat.events.pipeline import means_for
 
 # The relative errors of the means, with room to spare.
 _IDEAL_ERROR, _VISCOUS_ERROR = 1e-4, 1e-3
-# Exact charges make hadrons come in groups, such as an Omega with three kaons. This bounds a group.
+# The largest group of hadrons that exact charges correlate, such as an Omega with three kaons.
 _PARTNERS = 8
 _OFF_SHELL = 1e-6  # the relative error that an energy may have
 
@@ -27,8 +27,8 @@ _OFF_SHELL = 1e-6  # the relative error that an energy may have
 class YieldFit:
     """A test of the yield of every species, of every mass shell, and of any exact charges.
 
-    Primordial hadrons have Poisson numbers, unless exact charges give them partners. Final ones
-    come in clusters, and have a test of their own. Text files do not say which are primordial.
+    Primordial counts are Poisson, unless exact charges correlate them. Decay products come in
+    clusters, and get a Chernoff bound. With decays, text files allow only that test.
     """
 
     def __init__(self, point: PointPlan, locate: Locate, format: str = "npy") -> None:
@@ -81,7 +81,7 @@ class YieldFit:
         return min(1.0, 2 * tails.size * float(tails.min())) * is_sound
 
     def _cluster_tails(self, found: NDArray[Any], means: Floats, largest: Any) -> Any:
-        """Chernoff's bound, which holds for clusters of any sizes up to the largest."""
+        """Return Chernoff's bound on the tail probabilities, for any cluster sizes to `largest`."""
         nearest = np.clip(found, *(means * margin for margin in self._margins))
         return np.exp(-kl_div(found, nearest) / (self._partners * largest))
 
@@ -93,7 +93,7 @@ class _Counts:
         self.found = np.zeros(self.codes.size, np.int64)
 
     def add(self, codes: Ints) -> bool:
-        """Whether all of them are expected."""
+        """Count the PDG codes, and return whether all are among the expected species."""
         if not self.codes.size:
             return not codes.size
         kinds = np.searchsorted(self.codes[:-1], codes)

@@ -87,7 +87,7 @@ class Collision:
 
 
 def beams_of(collision: Collision) -> list[Beam]:
-    """Whole nuclei, whose nucleons have opposite momenta."""
+    """Return both beams as whole nuclei, in the nucleon-nucleon centre-of-mass frame."""
     found = [species.find(code) for code in collision.beams]
     a, b = (beam.mass / _nucleons(beam) for beam in found)
     root = collision.sqrt_s_nn

@@ -22,11 +22,11 @@ def gather(
     expected: float,
     threads: int,
 ) -> NDArray[Any]:
-    """Join ``make(part, room)`` of every part. It is fastest if there are at most `expected` rows.
+    """Concatenate ``make(part, room)`` of all parts. More than `expected` rows may cost a copy.
 
-    A piece only learns its place in its turn, and is then copied there by its own thread. Each
-    thread makes all its pieces in one room, since fresh pages cost more than that copy. Pages that
-    no row reaches are never touched, and are given back at the end.
+    A piece's offset is known only once all earlier pieces are made; its thread then copies it
+    there. The buffers `room` are reused, since fresh memory pages cost more than that copy. Unused
+    pages of the result are never touched, and are freed at the end.
     """
     out = np.empty(int(1.05 * expected + 10 * math.sqrt(expected)), dtype)
     beyond: list[NDArray[Any]] = []

@@ -10,7 +10,7 @@ import numpy as np
 from qstat._support.extras import import_extra
 from qstat.events.output.files.base import Piece
 
-# To `vector`, t and E are one coordinate, as are x and px, so each vector has a record of its own.
+# The `vector` package takes t and E, or x and px, as synonyms, so they need separate records.
 _VECTORS = {
     "momentum": ("Momentum4D", ("px", "py", "pz", "E")),
     "position": ("Vector4D", ("x", "y", "z", "t")),
@@ -18,7 +18,7 @@ _VECTORS = {
 
 
 def as_awkward(whole: Callable[[], Piece]) -> Any:
-    """The events are made only once the libraries are known to be there."""
+    """Convert the events from `whole`, which is called only after the imports have succeeded."""
     awkward = import_extra("awkward", "awkward")
     behavior = import_extra("vector.backends.awkward", "awkward").behavior
     _, hadrons, starts = whole()

@@ -29,11 +29,11 @@ from qstat.warnings import Remarks
 MAX_EVENTS = 2**31 - 1  # event files number them with 32 bits
 _PICKLE_VERSION = 3
 _MAX_IN_MEMORY = 10**9  # hadrons
-_PIECE = 1 << 16  # hadrons, or events if they have fewer than one each
-_AHEAD = 4  # the pieces that each thread makes for an iterator at a time
-_MOST_AHEAD = 1 << 22  # hadrons, beyond which each makes only one
+_PIECE = 1 << 16  # hadrons in a piece, and the most events in one
+_AHEAD = 4  # pieces that each thread makes in advance during iteration
+_MOST_AHEAD = 1 << 22  # hadrons made in advance; above this, each thread makes only one piece
 
-#: Called with each piece, in order.
+#: A callback that receives each piece of events, in order.
 Note = Callable[[Piece], object]
 
 
@@ -164,7 +164,7 @@ class Events(Sequence[NDArray[Any]]):
         return Piece.of(self._numbers, hadrons)
 
     def _firsts(self, size: int) -> range:
-        """The first event of each piece with about `size` hadrons."""
+        """Split the events into pieces of about `size` hadrons, and return their first numbers."""
         return self._numbers[:: max(int(min(size, _PIECE) / max(candidates_per_event(self), 1)), 1)]
 
     def _piece(self, numbers: range) -> Piece:
@@ -174,7 +174,7 @@ class Events(Sequence[NDArray[Any]]):
         return Piece(numbers, self._kept[starts[0] : starts[-1]], starts - starts[0])
 
     def _slice(self, numbers: range) -> Events:
-        """It shares the emitter, which `emitter_for` may have dropped by now."""
+        """Return a slice that shares this emitter, which may have left `emitter_for`'s cache."""
         part = object.__new__(Events)
         vars(part).update(vars(self), _numbers=numbers)
         if self._kept is not None:
@@ -185,7 +185,7 @@ class Events(Sequence[NDArray[Any]]):
         return len(self._numbers)
 
     def __iter__(self) -> Iterator[NDArray[Any]]:
-        # Threads make a stretch of events and end, so none is alive while the caller has an event.
+        # The threads end after each batch of events, so none is running while the caller's code is.
         step = self._firsts(_PIECE).step * self._threads
         if self._threads > 1 and step * candidates_per_event(self) <= _MOST_AHEAD / _AHEAD:
             step *= _AHEAD
@@ -225,7 +225,7 @@ class Events(Sequence[NDArray[Any]]):
     def _matches(self, value: object, places: range) -> Iterator[int]:
         if not isinstance(value, np.ndarray) or value.dtype != self._emitter.dtype:
             return
-        if value.size and self._kept is None:  # a hadron names the only event that can hold it
+        if value.size and self._kept is None:  # the field "event" gives the only possible match
             place = int(value["event"].flat[0]) - self._numbers.start
             places = range(max(place, places.start), min(place + 1, places.stop))
         for place, event in zip(places, self[places.start :][: len(places)], strict=True):
@@ -250,30 +250,30 @@ def _unpickle(version: int, *arguments: Any) -> Events:
 
 
 def remarks_on(events: Events) -> Remarks:
-    """Return all that `generate` warns of for the source, the gas and the options of events."""
+    """Return the remarks that `generate` warns of for the events' source, gas and options."""
     return events._remarks + mismatches(events._cells, events._gas, events._options)
 
 
 def candidates_per_event(events: Events) -> float:
-    """A bound on the mean number of hadrons in an event, which takes no drawing."""
+    """Return a rough upper bound on the mean number of hadrons in an event, without drawing any."""
     return events._emitter.candidates_per_event
 
 
 def in_pieces(events: Events) -> Iterator[tuple[range, NDArray[Any]]]:
-    """The hadrons in bounded pieces of whole events, each with the numbers of its events."""
+    """Iterate over pieces of whole events, as pairs of the event numbers and the hadrons."""
     firsts = events._firsts(_PIECE)
     return (events._piece(_part(firsts, first))[:2] for first in firsts)
 
 
 def visit_pieces(events: Events, note: Note) -> None:
-    """Make the events in pieces, on their threads, and hand those over in order."""
+    """Make the events in pieces, on their threads, and call `note` with each piece in order."""
     _prepare_pieces(events, _PIECE, lambda piece: partial(note, piece))
 
 
 def write_events(
     events: Events, path: PathLike, name: str | None, collision: Collision | None, note: Note
 ) -> None:
-    """As `Events.write`, but it calls `note` with whole pieces."""
+    """Write the events as `Events.write` does, and call `note` with each piece once written."""
     if not (collision is None or isinstance(collision, Collision)):
         raise TypeError(f"collision must be a Collision, not {type(collision).__name__}")
     format = format_for(path, name, collision is not None)
@@ -284,7 +284,7 @@ def write_events(
     format.check(contents)
     try:
         require_space(path, format.size(len(events), hadrons, dtype))
-    except OSError:  # that was an upper bound, so estimate the size from a sample
+    except OSError:  # the size was an upper bound, so estimate it again from a sample
         numbers, sample = next(in_pieces(events), (range(1), ()))
         hadrons = len(sample) / len(numbers) * len(events)
         require_space(path, format.size(len(events), hadrons, dtype))

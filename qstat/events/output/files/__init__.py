@@ -27,13 +27,13 @@ _OTHER_NAMES = {"h5": "hdf5", "hepmc3": "hepmc", "hepmc3.gz": "hepmc.gz"}
 
 
 def format_name(name: object) -> str:
-    """The key in `EVENT_FORMATS`."""
+    """Return the key in `EVENT_FORMATS` for a format's name or alias."""
     usual = _OTHER_NAMES.get(name.lower(), name) if isinstance(name, str) else name
     return as_choice("format", usual, tuple(EVENT_FORMATS))
 
 
 def format_for(path: PathLike, name: str | None, with_collision: bool) -> EventFormat:
-    """The format that is named, or else that of the suffix, ready for use."""
+    """Return the format given by `name`, or else by the suffix, and import its library."""
     if name is None:
         ending = os.fsdecode(path).lower()
         name = next((n for n in (*EVENT_FORMATS, *_OTHER_NAMES) if ending.endswith(f".{n}")), None)

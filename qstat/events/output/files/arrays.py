@@ -20,7 +20,7 @@ _SPOOL = 1 << 22  # bytes of counts that are kept in memory
 
 
 class Arrays(EventFormat):
-    """``events`` has the hadrons. ``counts`` follows it, so that empty events leave a trace."""
+    """A file with the hadrons in ``events``. If `counted`, ``counts`` records empty events too."""
 
     piece, holds_collision = 1 << 16, False
 
@@ -31,7 +31,7 @@ class Arrays(EventFormat):
         return self._kind.require()
 
     def size(self, events: int, hadrons: float, dtype: np.dtype[Any]) -> int:
-        counts = 2 * events * _COUNT.itemsize * self._counted  # they wait in a file of their own
+        counts = 2 * events * _COUNT.itemsize * self._counted  # twice: a temporary file holds them
         return math.ceil(hadrons * dtype.itemsize) + counts + self._kind.overhead
 
     @contextmanager

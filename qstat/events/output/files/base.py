@@ -1,4 +1,4 @@
-"""What every format of event files is given, and what it offers."""
+"""The base class of event file formats, and the data that a format is given."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from qstat.events.output.collision import Collision
 
 
 class Piece(NamedTuple):
-    """Consecutive whole events."""
+    """The hadrons of a range of consecutive events."""
 
     numbers: range
     hadrons: NDArray[Any]
@@ -39,53 +39,52 @@ class Piece(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """What is known of a file before its events are made."""
+    """The facts about a file that are known before its events are made."""
 
     numbers: range
     dtype: np.dtype[Any]
     collision: Collision | None = None
-    hadrons: float = 0.0  # about how many, if that is known
-    gas: HadronGas | None = None  # these two are needed for writing an afterburner's file
+    hadrons: float = 0.0  # the estimated total, or 0 if unknown
+    gas: HadronGas | None = None  # only an afterburner's file needs `gas` and `widths`
     widths: bool = False
 
     @property
     def impact(self) -> float:
-        """The impact parameter, or 0."""
         return (self.collision and self.collision.impact_parameter) or 0.0
 
 
-#: Any thread may prepare any piece. What it returns writes it, and is called in order.
+#: Encodes a piece, on any thread, and returns a function that writes it. Call those in order.
 Prepare: TypeAlias = Callable[[Piece], Callable[[], object]]
 
 
 class EventFormat(ABC):
     suffix: str
-    piece: int  # the number of hadrons that it best takes at a time
+    piece: int  # the best number of hadrons to write at a time
     holds_collision: bool
 
     def require(self) -> object:
-        """Import any library that it needs, or say how to install that."""
+        """Import the library that the format needs, if any, or raise an error that names the extra."""
         return None
 
     def check(self, contents: Contents) -> None:
-        """Refuse at once the events that the file's reader would lose or reject."""
+        """Refuse, before they are made, events that the file's reader would lose or reject."""
         return None
 
     def renamed(self, gas: HadronGas) -> dict[int, int]:
-        """The codes in a file that differ from those of the gas, each with the gas's."""
+        """Map the file's particle codes to the gas's PDG codes, where the two differ."""
         return {}
 
     def stored(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
-        """The fields that a file keeps of such hadrons."""
+        """Return the dtype in which hadrons of this `dtype` are read back from a file."""
         return dtype
 
     @abstractmethod
     def size(self, events: int, hadrons: float, dtype: np.dtype[Any]) -> int:
-        """About how many bytes a file takes."""
+        """Estimate the size of a file, in bytes."""
 
     @abstractmethod
     def writing(self, file: BinaryIO, contents: Contents) -> AbstractContextManager[Prepare]: ...
 
     @abstractmethod
     def read(self, file: BinaryIO, contents: Contents) -> Iterator[NDArray[Any]]:
-        """The hadrons of a file that this class wrote, in pieces. The caller vouches for it."""
+        """Yield the hadrons of a file in pieces. The file must be intact output of this class."""

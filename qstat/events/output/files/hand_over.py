@@ -1,4 +1,4 @@
-"""What the files for afterburners share: they hold only what their reader takes."""
+"""The base of the afterburner formats, which refuse hadrons that the afterburner cannot take."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from qstat.events.gas.afterburners import Known, known_as
 from qstat.events.output.files.base import Contents
 from qstat.events.output.files.text import Text
 
-_NAMED = 3  # species in a message
+_NAMED = 3  # the most species that an error message lists
 
 
 class HandOver(Text):
@@ -60,11 +60,11 @@ class HandOver(Text):
 
 
 class Species:
-    """Looks up every hadron, since users may have changed `Events.particles`."""
+    """A hash table of known species. Every hadron is checked, as users may edit `particles`."""
 
     def __init__(self, known: dict[int, Known], reader: str) -> None:
         codes, size = np.array(list(known)), len(known)
-        while np.bincount(codes % size).max() > 1:  # until the remainder tells them apart
+        while np.bincount(codes % size).max() > 1:  # until no two codes share a slot
             size += 1 + size // 32
         self._reader, self._own = reader, np.full(size, codes[0])
         self._written, self._least = np.zeros(size, np.int64), np.zeros(size)
@@ -73,7 +73,7 @@ class Species:
         self._written[slots], self._least[slots] = zip(*known.values(), strict=True)
 
     def look_up(self, hadrons: Records) -> tuple[Ints, Floats]:
-        """Their codes in the file, and the least masses at which they decay."""
+        """Return each hadron's code in the file, and its least mass for a decay (0 if stable)."""
         codes, size = np.array(hadrons["pdg"]), self._own.size
         slots = codes - codes // size * size  # faster than NumPy's remainder
         least = self._least.take(slots)

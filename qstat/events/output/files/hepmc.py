@@ -17,11 +17,11 @@ from qstat.events.output.files.base import Contents, Piece
 from qstat.events.output.files.printers import FM_IN_MM, HepmcPrinter, Printer
 from qstat.events.output.files.text import Text, charges_for, numbers_in
 
-# Code 90 is set aside for generators' own use. Analyses for any beams take the range of their
-# histograms from the energy, so it must not be small.
+# Placeholder beams, with a PDG code reserved for generators. Rivet analyses that accept any beams
+# take their histogram ranges from the beam energy, so that energy must not be small.
 _NO_BEAMS = [Beam(90, 7000.0, 7000.0, 0.0), Beam(90, -7000.0, 7000.0, 0.0)]
 _UNKNOWN = -1
-# Version 0 of the record, which every release of HepMC3 reads.
+# The fields of the GenHeavyIon record in its version 0, which every release of HepMC3 reads.
 _HEAVY_ION = (
     "Ncoll_hard Npart_proj Npart_targ Ncoll spectator_neutrons spectator_protons "
     "N_Nwounded_collisions Nwounded_N_collisions Nwounded_Nwounded_collisions impact_parameter "
@@ -73,4 +73,4 @@ def _heavy_ion(collision: Collision | None) -> str:
         for name in ("impact_parameter", "event_plane_angle", "centrality"):
             known[name] = getattr(collision, name)
     values = (_UNKNOWN if known.get(name) is None else known[name] for name in _HEAVY_ION.split())
-    return f"v0 {' '.join(map(repr, values))} 0 0"  # and no harmonics, of angle or of eccentricity
+    return f"v0 {' '.join(map(repr, values))} 0 0"  # no participant-plane angles or eccentricities

@@ -21,7 +21,7 @@ _COLUMNS = ("t", "x", "y", "z", "mass", "E", "px", "py", "pz", "pdg", "ID", "cha
 
 
 class Oscar(Text):
-    """Events count from 0 in every file, as readers expect."""
+    """The OSCAR2013 format. Events are numbered from 0 in every file, as readers expect."""
 
     name = "oscar"
     usual_bytes = (96, 180), (8, 92)

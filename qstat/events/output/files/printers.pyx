@@ -12,9 +12,9 @@ cdef enum:
     MM_SHIFT = -12
     # Bounds for any format, with the blanks and the words between the numbers.
     LONGEST_HADRON = 14 * LONGEST_DOUBLE + 7 * LONGEST_INTEGER + 64
-    LONGEST_FRAME = 3 * LONGEST_INTEGER + 64  # an event's own lines, but for their constant part
+    LONGEST_FRAME = 3 * LONGEST_INTEGER + 64  # an event's header and footer, without `constant`
 
-#: Lengths in mm have the digits of those in fm, with the point moved by this much.
+#: 1 fm = 10**FM_IN_MM mm. Lengths are converted by moving the decimal point, to keep their digits.
 FM_IN_MM = MM_SHIFT
 
 
@@ -28,7 +28,7 @@ cdef inline char* integer(char* out, int64_t value, const char* then) noexcept n
 
 
 cdef inline char* in_ten_columns(char* out, int64_t value) noexcept nogil:
-    """Fortran's (i10,2x)."""
+    """Print an integer in the Fortran format (i10,2x)."""
     cdef char text[10 + LONGEST_INTEGER + SPOILED]
     memcpy(text, <const char*>"          ", 10)
     memcpy(out, print_integer(text + 10, value) - 10, 10)
@@ -36,14 +36,14 @@ cdef inline char* in_ten_columns(char* out, int64_t value) noexcept nogil:
 
 
 cdef class Printer:
-    """The text of some events, a buffer at a time. Hadrons may have fields that it ignores."""
+    """A printer of events, one buffer at a time. Further fields of the hadrons are ignored."""
 
     cdef const int64_t[:] pdg
     cdef const double[:] t, x, y, z, E, px, py, pz, mass
     cdef const int32_t[:] charge
     cdef const int64_t[::1] starts
     cdef bytes owner
-    cdef const char* constant  # the part of each event's own lines that never changes
+    cdef const char* constant  # the text that every event's header or footer repeats
     cdef Py_ssize_t constant_size, event, row
     cdef int64_t first
     cdef bint is_open
@@ -53,7 +53,7 @@ cdef class Printer:
         self, hadrons, const int64_t[::1] starts, int64_t first, bytes constant not None,
         codes=None,
     ):
-        """`codes` take the place of the hadrons' own."""
+        """If `codes` is given, print it in place of the hadrons' PDG codes."""
         self.pdg = hadrons["pdg"] if codes is None else codes
         self.charge, self.mass = hadrons["charge"], hadrons["mass"]
         self.t, self.x, self.y, self.z = hadrons["t"], hadrons["x"], hadrons["y"], hadrons["z"]
@@ -78,7 +78,7 @@ cdef class Printer:
 
     @cython.wraparound(False)
     def fill(self, unsigned char[::1] out not None):
-        """Go on with as much as fits, and count the bytes."""
+        """Print as many further lines as fit into `out`, and return the number of bytes."""
         cdef Py_ssize_t step = LONGEST_HADRON + LONGEST_FRAME + self.constant_size + SPOILED
         if out.shape[0] < step:
             raise ValueError("there is no room for a line")
@@ -117,7 +117,7 @@ cdef class Printer:
 
 @cython.final
 cdef class OscarPrinter(Printer):
-    """The constant part ends an event's last line."""
+    """A printer of OSCAR2013. `constant` ends each event's last line."""
 
     cdef char* open_event(self, char* out, int64_t number, int64_t size) noexcept nogil:
         return integer(integer(word(out, "# event "), number, " out "), size, "\n")
@@ -138,7 +138,7 @@ cdef class OscarPrinter(Printer):
 
 @cython.final
 cdef class DukePrinter(Printer):
-    """It has no constant part, and leaves out empty events."""
+    """A printer of Duke's format for UrQMD. It ignores `constant`, and leaves out empty events."""
 
     cdef char* open_event(self, char* out, int64_t number, int64_t size) noexcept nogil:
         return integer(word(out, "# "), size, "\n") if size else out
@@ -155,7 +155,7 @@ cdef class DukePrinter(Printer):
 
 @cython.final
 cdef class Oscar1997Printer(Printer):
-    """The constant part ends an event's first line. It leaves out empty events."""
+    """A printer of OSCAR1997A. `constant` ends an event's first line; empty events are omitted."""
 
     cdef char* open_event(self, char* out, int64_t number, int64_t size) noexcept nogil:
         if not size:
@@ -174,7 +174,7 @@ cdef class Oscar1997Printer(Printer):
 
 @cython.final
 cdef class HepmcPrinter(Printer):
-    """The constant part follows an event's first line, and ends with the two beams.
+    """A printer of HepMC3. `constant` follows each event's first line, and ends with the beams.
 
     A position belongs to a vertex, and a vertex needs an incoming particle. So the beams meet in
     vertex -1, from which a cluster (code 91, status 11) leads to the vertex of each hadron.

@@ -16,7 +16,7 @@ _STEP = 1e-6  # fm; SMASH compares positions to six decimals
 
 
 class Smash(HandOver, Oscar):
-    """Empty events stay, so SMASH's Nevents is the number of events."""
+    """Input for SMASH. Empty events are written too, so set its Nevents to the number of events."""
 
     name, reader = "smash", "SMASH"
 

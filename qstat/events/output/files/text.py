@@ -21,7 +21,7 @@ from qstat.events.gas.codes import charges_of
 from qstat.events.output.files.base import Contents, EventFormat, Piece, Prepare
 from qstat.events.output.files.printers import Printer
 
-_MOST_TEXT = 1 << 26  # bytes that a thread prints ahead; the rest of a huge event waits its turn
+_MOST_TEXT = 1 << 26  # bytes printed in parallel; the rest of a huge event is printed in order
 _BLOCK = 1 << 22  # bytes read at a time
 
 
@@ -29,7 +29,7 @@ class Text(EventFormat):
     piece, holds_collision = 1 << 14, True
     name: ClassVar[str]
     footer: ClassVar[bytes] = b""
-    #: The usual bytes of an event and of a hadron, plain and then compressed.
+    #: Typical sizes in bytes, as (per event, per hadron), for a plain and for a compressed file.
     usual_bytes: ClassVar[tuple[tuple[int, int], tuple[int, int]]]
 
     def __init__(self, compressed: bool = False) -> None:
@@ -44,9 +44,9 @@ class Text(EventFormat):
 
     @abstractmethod
     def parse(self, block: bytes, first: int, done: int) -> tuple[Ints, NDArray[Any]]:
-        """The number and the size of each event that starts in a block, and its hadrons.
+        """Return (number, size) of each event that starts in `block`, and the block's hadrons.
 
-        `first` is the number of the file's first event, and `done` counts those before the block.
+        `first` is the number of the file's first event; `done` counts the events before the block.
         """
 
     def stored(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
@@ -86,11 +86,11 @@ class Text(EventFormat):
             file = cast(BinaryIO, gzip.GzipFile(fileobj=file, mode="rb"))
         for _ in self.header(contents).splitlines():
             file.readline()
-        waiting = np.empty(0, np.int32)  # the events' numbers, for hadrons that are yet to come
+        waiting = np.empty(0, np.int32)  # the event number of each hadron that is yet to be read
         done = 0
         while block := file.read(_BLOCK):
             block += file.readline()
-            if block[block.rfind(b"\n", 0, -1) + 1 :].startswith(b"V"):  # a vertex and its hadron
+            if block[block.rfind(b"\n", 0, -1) + 1 :].startswith(b"V"):  # a HepMC vertex line
                 block += file.readline()
             events, hadrons = self.parse(block, contents.numbers.start, done)
             done += len(events)
@@ -110,7 +110,7 @@ def _at_least(size: int, spare: list[NDArray[np.uint8]]) -> NDArray[np.uint8]:
 
 
 def numbers_in(text: bytes, width: int, shift: int = 0) -> Floats:
-    """The rows of a text, without its comments."""
+    """Parse rows of `width` numbers, each times 10**`shift`. Comments are skipped."""
     rows = np.empty((text.count(b"\n") + 1, width))
     lines = np.empty(len(rows), np.int64)
     count, used, _, stuck = parse_rows(text, rows, lines, skip_comments=True, shift=shift)
@@ -120,7 +120,7 @@ def numbers_in(text: bytes, width: int, shift: int = 0) -> Floats:
 
 
 def charges_for(codes: Ints) -> Ints:
-    """For a file that has none. Its species may be those of any table, or products of decays."""
+    """Derive electric charges from PDG codes, which may be any table's or a decay product's."""
     distinct, kinds = np.unique(codes, return_inverse=True)
     charges = [
         round(species.find(code).charge) if abs(code) < 100 else charges_of(code).charge

@@ -19,7 +19,7 @@ from qstat.events.output.files.text import charges_for, numbers_in
 
 _MOST_EVENTS = 100_000  # UrQMD ignores any further ones
 _MOST_PARTICLES = 100_000  # in an event, at any time
-_MOST_RESONANCES = 30_000  # each takes a place in its table of collisions
+_MOST_RESONANCES = 30_000  # each takes an entry in UrQMD's table of collisions
 
 
 class _ForUrqmd(HandOver):
@@ -48,7 +48,7 @@ class _ForUrqmd(HandOver):
 
 
 def _require_room(piece: Piece, least: Floats) -> None:
-    """Each resonance adds at least one particle when it decays."""
+    """Refuse events too large for UrQMD, counting at least one more particle for each decay."""
     sizes = np.diff(piece.starts)
     for i in np.flatnonzero(sizes > _MOST_RESONANCES):
         resonances = np.count_nonzero(least[piece.starts[i] : piece.starts[i + 1]])
@@ -70,7 +70,7 @@ def _hadrons(rows: Floats, columns: str) -> Records:
 
 
 class Duke(_ForUrqmd):
-    """A file has no event numbers and no masses. Reading counts the events, and uses E and p."""
+    """Duke's format. It lacks event numbers and masses: `parse` counts events, and uses E and p."""
 
     name, holds_collision = "urqmd", False
     usual_bytes = (8, 160), (0, 0)
@@ -90,7 +90,7 @@ class Duke(_ForUrqmd):
 
 
 class Oscar1997(_ForUrqmd):
-    """OSCAR1997A, in fixed columns. Events count from 1 in every file, the empty ones too."""
+    """OSCAR1997A, in fixed columns. Events are numbered from 1, and empty ones leave gaps."""
 
     name = "oscar1997"
     usual_bytes = (44, 257), (0, 0)
