@@ -63,7 +63,7 @@ class EventFormat(ABC):
     holds_collision: bool
 
     def require(self) -> object:
-        """Import the library that the format needs, if any, or raise an error that names the extra."""
+        """Import the library that the format needs, if any, or say which extra to install."""
         return None
 
     def check(self, contents: Contents) -> None:
