@@ -1,4 +1,4 @@
-"""Blast waves and freeze-out surfaces, and the cells of fluid that both come down to."""
+"""Blast waves and freeze-out surfaces, and the fluid cells that represent both."""
 
 from qstat.events.sources.assembly import COORDINATES
 from qstat.events.sources.bad_cells import BAD_CELLS

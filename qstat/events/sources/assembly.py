@@ -1,7 +1,7 @@
-"""From the positions, elements and flow that users and files give, to checked cells.
+"""Conversion of the positions, dsigma and flow that users and files give into checked cells.
 
-Every array has the cells along its last axis. Call these under ``np.errstate(all="ignore")``:
-bad cells are carried along to the end, where their volume is counted.
+Every array has the cells along its last axis. Call the functions under
+``np.errstate(all="ignore")``: bad cells are carried to the end, where their volume is counted.
 """
 
 from __future__ import annotations
@@ -25,20 +25,21 @@ from qstat.events.sources.cells import (
 
 COORDINATES = ("milne", "cartesian")
 MAX_CELLS = 50_000_000
-FLAT = 1e-9  # a smaller component along the beam is the rounding of a zero
+FLAT = 1e-9  # a smaller component along the beam is taken as 0 with a rounding error
 _LARGEST_ETA = 12.0  # Cartesian components lose a factor exp(2 eta) of their precision
 _SMALLEST_CELL = 1e-3  # fm; positions then differ within the six decimals that afterburners compare
 _IF_CARTESIAN = ' (are the positions t, x, y, z? Then give coordinates="cartesian")'
 
 
 class Vectors(NamedTuple):
-    """Cartesian components. Those of a boost-invariant surface are at eta = 0, and lack tau."""
+    """The position, surface element and flow of each cell, in Cartesian components. For a
+    boost-invariant surface they are taken at eta = 0, and `sigma` lacks the factor tau."""
 
     geometry: Geometry
     position: Floats
     sigma: Floats  # covariant
     u: Floats
-    from_milne: bool = False  # and so a stress that comes with them has Milne components
+    from_milne: bool = False  # whether the input, and so its stress tensor, had Milne components
 
 
 def as_y_max(value: object) -> float | None:
@@ -60,7 +61,7 @@ def u_from_velocity(velocity: Floats, sieve: Sieve) -> Floats:
 
 
 def slice_vectors(x: Floats, sigma: Floats, u: Floats) -> Vectors:
-    """A boost-invariant surface, from components that may end before the one along the beam."""
+    """Return a boost-invariant surface's vectors, with 0 for missing components along the beam."""
 
     def padded(vectors: Floats, rows: int) -> Floats:
         return np.concatenate([vectors, np.zeros((rows - len(vectors), vectors.shape[1]))])
@@ -69,7 +70,7 @@ def slice_vectors(x: Floats, sigma: Floats, u: Floats) -> Vectors:
 
 
 def milne_position(x: Floats, sieve: Sieve) -> tuple[Floats, Floats, Floats]:
-    """(t, x, y, z) from (tau, x, y, eta), and the cosh and sinh of eta."""
+    """Return (t, x, y, z) from (tau, x, y, eta), and the cosh and sinh of eta."""
     tau, eta = x[0], x[3]
     sieve.within("tau", tau, 5e-324, 1e9, "must be positive, and below 1e9")
     rule = f"must be within {_LARGEST_ETA:g} of 0{_IF_CARTESIAN}"
@@ -81,7 +82,7 @@ def milne_position(x: Floats, sieve: Sieve) -> tuple[Floats, Floats, Floats]:
 def milne_vectors(
     x: Floats, sigma: Floats, u: Floats, boost_invariant: bool, sieve: Sieve
 ) -> Vectors:
-    """`sigma` is covariant in (tau, x, y, eta) and lacks the Jacobian tau; u[2] is tau u^eta."""
+    """Convert from Milne: `sigma` is covariant and lacks the Jacobian tau; u[2] is tau u^eta."""
     if boost_invariant:
         along = np.array([x[3], sigma[3]])
         flat = ~(np.isfinite(along) & (np.abs(along) >= FLAT)).any(axis=0)
@@ -118,7 +119,7 @@ def assemble(
     sieve: Sieve,
     stress: Floats | None,
 ) -> tuple[Cells, Indices | None]:
-    """The sound cells and, unless that is all of them, their indices. Arrays may be shared."""
+    """Return the valid cells and their indices (None if all). They may share the input arrays."""
     geometry, position, sigma, u, from_milne = vectors
     sliced = geometry == Geometry.BOOST_INVARIANT
     if y_max is not None and not sliced:

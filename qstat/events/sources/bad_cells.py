@@ -1,4 +1,4 @@
-"""Cells that cannot emit: an error for the first, or a count of those that are left out."""
+"""Invalid cells: either the first raises an error, or all are skipped and counted."""
 
 from __future__ import annotations
 
@@ -16,20 +16,20 @@ from qstat.warnings import Remarks, RepairedInputWarning
 BAD_CELLS = ("error", "skip")
 _HINT = '; bad_cells="skip" (--bad-cells skip) leaves such cells out'
 _LIGHTEST_MESONS = (211, -211, 321, -321, 311, -311)
-_BELOW_ANY_MESON = (0.35, 0.13)  # GeV: smaller mu_S and mu_Q condense none of them
+_BELOW_ANY_MESON = (0.35, 0.13)  # GeV; with smaller |mu_S| and |mu_Q|, no pion or kaon condenses
 
 
 class Sieve:
-    """Judges the cells of a surface, which may come in blocks.
+    """A checker that rejects or skips a surface's invalid cells, which may come in blocks.
 
     Attributes
     ----------
     where
-        Names a cell of the present block.
+        A function that names a cell of the current block, given the cell's index.
     count, volume, unmeasured
-        The cells left out, their volume, and those among them whose volume is no number.
+        The number of skipped cells, their volume, and how many of them have no finite volume.
     first
-        What was wrong with the first that was found.
+        A description of the first fault that was found.
     """
 
     def __init__(self, skips: bool, where: Callable[[int], str] = "cell {}".format) -> None:
@@ -49,13 +49,13 @@ class Sieve:
         self.judge(sound, lambda index: describe_fault(name, values, index, rule, self.where))
 
     def within(self, name: str, values: Floats, low: float, high: float, rule: str) -> None:
-        """For a number or a vector in each cell. NaN is within nothing."""
+        """Require each cell's value, or every component of it, to be in range. NaN fails."""
         if not (values.min() >= low and values.max() <= high):
             inside = np.atleast_2d((values >= low) & (values <= high))
             self.require(inside.all(axis=0), name, values, rule)
 
     def judge_bosons(self, mu: Floats, hadrons: Iterable[Species]) -> None:
-        """Of the bosons with the same charges, the lightest condenses first."""
+        """Require mu <= mass for bosons. For each (B, S, Q) only the lightest needs the test."""
         if not (reach := np.abs(mu).max(axis=1)).any():
             return
         lightest = {
@@ -77,12 +77,12 @@ class Sieve:
         )
 
     def judge_mesons(self, mu: Floats) -> None:
-        """Any hadronic matter has pions and kaons, whichever species are asked for later."""
+        """Require mu <= mass for pions and kaons, which matter has whatever gas is chosen later."""
         if not (np.abs(mu[1:]).max(axis=1) < _BELOW_ANY_MESON).all():
             self.judge_bosons(mu, map(species.find, _LIGHTEST_MESONS))
 
     def close_block(self, volume: Floats) -> Indices | None:
-        """Count the block's bad cells. Return the others, or None if that is all of them."""
+        """Count the block's bad cells. Return the good cells' indices, or None if all are good."""
         sound, self._sound = self._sound, None
         if sound is None:
             return None
@@ -94,14 +94,14 @@ class Sieve:
         return np.flatnonzero(sound)
 
     def add(self, other: Sieve) -> None:
-        """Count what another has left out of a later block."""
+        """Add the counts of another sieve, which checked a later block."""
         self.count += other.count
         self.volume += other.volume
         self.unmeasured += other.unmeasured
         self.first = self.first or other.first
 
     def share(self, kept_volume: Floats) -> float:
-        """Of the whole volume, the part that is left out."""
+        """Return the fraction of the whole volume that was skipped."""
         return self.volume / (self.volume + float(kept_volume.sum())) if self.volume else 0.0
 
     def remarks(self, kept_volume: Floats) -> Remarks:
@@ -120,12 +120,13 @@ class Sieve:
 
 
 def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> tuple[Indices, Remarks]:
-    """Return the cells that have a volume. One with a condensed boson is an error, or left out."""
+    """Return the indices of the cells with a positive volume, and remarks on skipped cells.
+    A cell in which a boson has mu > mass raises an error, unless bad cells are skipped."""
     sieve = Sieve(cells.skips_bad, cells.name)
     try:
         sieve.judge_bosons(cells.mu, hadrons)
     except ValueError:
-        if cells.geometry == Geometry.BLAST_WAVE:  # which has no cells to skip
+        if cells.geometry == Geometry.BLAST_WAVE:  # a blast wave has no bad_cells to suggest
             raise ValueError(sieve.first) from None
         raise
     sound = sieve.close_block(cells.volume)

@@ -210,7 +210,7 @@ class BlastWave:
 
 
 class QuietWave(BlastWave):
-    """A blast wave that gives no warning when it is made, for campaigns, which collect remarks."""
+    """A blast wave that does not warn when it is made. Campaigns collect the warnings instead."""
 
     def __post_init__(self) -> None:
         self._check()

@@ -1,4 +1,4 @@
-"""What every source comes down to: cells of fluid, and the limits on their values."""
+"""The fluid cells that represent any source, and the limits on their values."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ from qstat.events.sources.flow import Flow
 HBAR_C = 0.1973269804593025  # GeV fm
 POTENTIALS = ("mu_B", "mu_S", "mu_Q")
 LARGEST_RAPIDITY = 30.0
-PIECE = 8000  # cells whose columns fit in cache; a power of two would make them collide there
+PIECE = 8000  # this many cells fit in cache; a power of two would make their columns collide
 #: The fields of Cells that hold a value or a vector for each cell.
 PER_CELL = ("position", "u", "sigma", "volume", "size", "span", "T", "mu")
-#: The row of `Cells.stress` for each element of the contravariant shear tensor, and that of Pi.
+#: The row of `Cells.stress` for each element of the contravariant shear tensor, and the row for Pi.
 SHEAR_ROWS = np.array([[0, 1, 2, 3], [1, 4, 5, 6], [2, 5, 7, 8], [3, 6, 8, 9]])
 BULK_ROW = 10
 
@@ -36,7 +36,7 @@ class Geometry(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Each array runs over the cells along its last axis. Vectors are Cartesian."""
+    """A source's fluid cells. Arrays run over them on the last axis. Vectors are Cartesian."""
 
     geometry: Geometry
     position: Floats
@@ -48,14 +48,14 @@ class Cells:
     T: Floats
     mu: Floats  # a row for each of POTENTIALS
     blast: Flow | None = None  # None for a surface
-    has_one_bound: bool = False  # whether a blast wave is drawn without patches, where it can be
-    lines: Ints | None = None  # where the cells are in their file; 0 if it is binary
-    numbers: Indices | None = None  # their indices in the input, if any were skipped
-    files: tuple[tuple[int, str], ...] = ()  # the first cell and the path of each, if several
+    has_one_bound: bool = False  # whether a blast wave uses gamma_max, not patches, where it can
+    lines: Ints | None = None  # each cell's line number in its file; 0 in a binary file
+    numbers: Indices | None = None  # each cell's index in the input, if any were skipped
+    files: tuple[tuple[int, str], ...] = ()  # (first cell, path) of each file, if there are several
     skips_bad: bool = False
-    stress: Floats | None = None  # as it was given: SHEAR_ROWS and BULK_ROW, in GeV/fm^3
-    has_milne_stress: bool = False  # along each cell's Milne axes, and not Cartesian ones
-    has_viscous_columns: bool = False  # the stress comes from files, and is not all 0
+    stress: Floats | None = None  # in the input's axes, in GeV/fm^3; see SHEAR_ROWS and BULK_ROW
+    has_milne_stress: bool = False  # whether `stress` is along each cell's Milne axes
+    has_viscous_columns: bool = False  # whether `stress` comes from files, and is not all 0
     #: T, the potentials and the files' e in GeV/fm^3, for a few cells that each stand for an equal
     #: share of the volume. e is 0 where a file has none.
     energy_sample: Floats | None = None
@@ -79,14 +79,14 @@ class Cells:
         vars(self).update(cells_from_pickle(state, Flow))
 
     def take(self, indices: Indices) -> Cells:
-        """Some of the cells, without their lines and files."""
+        """Return the cells at `indices`, without their line numbers, input indices and files."""
         arrays = {name: getattr(self, name).take(indices, -1) for name in PER_CELL}
         if self.stress is not None:
             arrays["stress"] = self.stress.take(indices, -1)
         return replace(self, **arrays, lines=None, numbers=None, files=())
 
     def states(self, chosen: Indices) -> Floats:
-        """Rows of 1/T, and of that times each potential."""
+        """Return the rows 1/T, mu_B/T, mu_S/T and mu_Q/T for the chosen cells."""
         states = np.empty((4, chosen.size))
         np.divide(1, self.T.take(chosen), out=states[0])
         for row, mu in zip(states[1:], self.mu, strict=True):
@@ -100,14 +100,17 @@ class Cells:
 
 
 def rest_frame_element(cells: Cells, chosen: Indices | None = None) -> Floats:
-    """Rows of the elements at rest: the time part s0, the space part's length s, and s^2 - s0^2."""
+    """Return the rows s0, s and s^2 - s0^2, where (s0, s) is dsigma in the cell's rest frame.
+
+    s0 is the time component, and s is the length of the spatial part.
+    """
     return formulas.evaluate(formulas.REST_ELEMENT, [*cells.u, *cells.sigma], chosen)
 
 
 def rest_shear(cells: Cells, chosen: Indices | None = None) -> Floats:
     """Return six rows of the traceless shear tensor in the rest frame, and a row of its norm.
 
-    An eighth row has the share of the norm by which the tensor was not transverse and traceless.
+    An eighth row has the input's deviation from transverse and traceless, relative to the norm.
     """
     assert cells.stress is not None
     columns = [*cells.stress[:BULK_ROW], *cells.u]
@@ -135,13 +138,13 @@ def describe_fault(
 
 
 def require(holds: Any, name: str, values: Floats, rule: str, where: Callable[[int], str]) -> None:
-    """Name the first cell for which a condition does not hold."""
+    """Raise a ValueError that names the first cell for which `holds` is false."""
     if not holds.all():
         raise ValueError(describe_fault(name, values, int(np.argmin(holds)), rule, where))
 
 
 def thermal_limits(T: Floats, mu: Floats) -> Iterator[tuple[str, Floats, float, float, str]]:
-    """For each quantity its name, its values, their least and greatest, and that in words."""
+    """Yield (name, values, lower limit, upper limit, rule in words) for T and each potential."""
     yield "T", T, 1e-4, 1e3, "must be from 1e-4 to 1000 GeV"
     for name, values in zip(POTENTIALS, mu, strict=True):
         yield name, values, -100, 100, "must be from -100 to 100 GeV"

@@ -1,4 +1,4 @@
-"""The flow of a blast wave: its mean Lorentz factor, and patches that bound it closely."""
+"""A blast wave's flow: the mean Lorentz factor, and bounds on it in patches of the ellipse."""
 
 from __future__ import annotations
 
@@ -28,12 +28,12 @@ class Flow(NamedTuple):
     gamma_max: float
     is_velocity: bool = False
     is_boost_invariant: bool = False
-    kinetic_T: float = 0.0  # the T of the momenta, or 0 if that is the cell's own
-    pce: bool = False  # whether the gas cools to that in partial chemical equilibrium
+    kinetic_T: float = 0.0  # the temperature of the momenta, or 0 if it equals the cell's T
+    pce: bool = False  # whether the gas cools to kinetic_T in partial chemical equilibrium
 
 
 def gamma_of(value: ArrayLike, is_velocity: bool) -> Floats:
-    """The Lorentz factor of a rapidity or a velocity."""
+    """Return the Lorentz factor for a rapidity or a velocity."""
     if not is_velocity:
         return cosh_sinh(value)[0]
     result: Floats = 1 / np.sqrt(np.subtract(1, value) * np.add(1, value))
@@ -42,8 +42,11 @@ def gamma_of(value: ArrayLike, is_velocity: bool) -> Floats:
 
 @lru_cache(maxsize=16)
 def mean_gamma(flow: Flow) -> float:
-    """Over the ellipse, by the trapezoidal rule in variables that spread out every steep part."""
-    logit = np.arange(-28, 40, 0.25)  # of the area inside a point
+    """Return the transverse Lorentz factor, averaged over the ellipse.
+
+    The integral uses the trapezoidal rule, in variables that spread out every steep part.
+    """
+    logit = np.arange(-28, 40, 0.25)  # log(r^2 / (1 - r^2)), where r is the scaled radius
     odds = exp(-logit)
     profile, weights = exp(-flow.power / 2 * log(1 + odds)), odds / np.square(1 + odds)
     factors, shares = np.ones(1), np.ones(1)
@@ -56,7 +59,10 @@ def mean_gamma(flow: Flow) -> float:
 
 
 def in_patches(flow: Flow) -> tuple[PatchFlow, float]:
-    """The stage that draws from patches, and the mean of their bounds on the Lorentz factor."""
+    """Cut the ellipse into patches, each with its own upper bound on the Lorentz factor.
+
+    Return the stage that draws points from the patches, and the bound averaged over the area.
+    """
     (areas, profiles), (slopes, factors) = _rings(flow), _sectors(flow)
     patches: NDArray[Any] = np.empty((profiles.size, factors.size), PATCH)
     patches["area"], patches["area_range"] = areas[:-1, None], np.diff(areas)[:, None]
@@ -69,7 +75,10 @@ def in_patches(flow: Flow) -> tuple[PatchFlow, float]:
 
 
 def _rings(flow: Flow) -> tuple[Floats, Floats]:
-    """Edges in r^2, at equal steps of the fastest rapidity, and the largest r^n in each ring."""
+    """Return the rings' edges in r^2, and the largest r^n in each ring.
+
+    The edges are at equal steps of the flow rapidity, in the direction of the fastest flow.
+    """
     fastest = flow.edge * (1 + abs(flow.rho2))
     if flow.power < 1e-9 or fastest < 1e-3:
         return np.array([0.0, 1.0]), np.ones(1)
@@ -81,7 +90,8 @@ def _rings(flow: Flow) -> tuple[Floats, Floats]:
 
 
 def _sectors(flow: Flow) -> tuple[Floats, Floats]:
-    """Edges in the slope of a patch, and the largest 1 + rho2 cos(2 phi) in each sector."""
+    """Return the sectors' edges, and the largest 1 + rho2 cos(2 phi) in each sector.
+    An edge is a slope: the tangent of half the angle on the unstretched circle."""
     slopes = steps = np.arange(_SECTORS + 1) / _SECTORS
     if flow.rho2:  # also cut at equal steps of cos(2 phi)
         x, y = flow.radius_x * np.sqrt(1 - steps[1:-1]), flow.radius_y * np.sqrt(steps[1:-1])

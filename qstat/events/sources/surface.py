@@ -239,7 +239,7 @@ def _in_shape(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[An
 
 
 def _per_cell(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    """A private copy with the cells along the last axis."""
+    """Return a float64 copy of an argument, with the cells along the last axis."""
     return np.array(_in_shape(name, value, shape).T, np.float64, order="C")
 
 

@@ -1,4 +1,4 @@
-"""From a block of a file's rows to checked cells. No block depends on another."""
+"""Conversion of a block of a file's rows into checked cells. No block depends on another."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from qstat.events.sources.cells import PER_CELL, POTENTIALS, Geometry, name_cell
 from qstat.events.sources.files.columns import Rows
 from qstat.events.sources.files.formats import IS3D, MUSIC, OLD_MUSIC, Format
 
-ANY_T = 1.0  # for rows that lack T, until their file's last comment has been seen
+ANY_T = 1.0  # a placeholder for rows that lack T, until all the file's comments have been read
 _MAY_BE_SLICES = (MUSIC, OLD_MUSIC, IS3D)  # whose boost-invariant runs look like any other
 
 
@@ -34,18 +34,19 @@ class Options(NamedTuple):
 
 
 class Block(NamedTuple):
-    #: Fields of Cells, and "energy", which is 0 if the file gives none. They may share the rows.
+    #: Fields of Cells, and "energy", which is 0 if the file has none. Some may be views of Rows.
     arrays: dict[str, NDArray[Any]]
     geometry: Geometry
     has_milne_stress: bool
     sieve: Sieve  # with the count of the cells that were left out
-    misfits: int  # rows that hold no four-velocity
+    misfits: int  # the number of rows that hold no four-velocity
     diffuses: bool
-    is_flat: bool  # whether it could be a boost-invariant slice
+    is_flat: bool  # whether the block could be a boost-invariant slice
 
 
 def block_of(format: Format, rows: Rows, done: int, path: str | None, options: Options) -> Block:
-    """`done` counts the earlier rows of the file, and `path` names that if it is one of several."""
+    """Convert rows to checked cells. `done` counts the file's earlier rows, and `path` names the
+    file in messages if there are several files."""
     values, lines = rows
     numbers, files = np.arange(done, done + lines.size), ((0, path),) if path else ()
     sieve = Sieve(options.skips_bad, partial(name_cell, lines=lines, numbers=numbers, files=files))
@@ -78,7 +79,7 @@ def block_of(format: Format, rows: Rows, done: int, path: str | None, options: O
 
 
 def _judge_rows(format: Format, rows: Rows, done: int, sieve: Sieve) -> int:
-    """Count the finite ones that hold no four-velocity."""
+    """Check that rows are finite and have u.u = 1. Return how many fail only the second test."""
     values, lines = rows
     if not (finite := np.isfinite(values)).all():
 

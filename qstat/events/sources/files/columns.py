@@ -19,8 +19,8 @@ _LONGEST_LINE = 1 << 16
 _WIDEST = 1000
 _MOST_TITLES = 20
 _MOST_NOTES = 1000
-_SPARE_LINES = 100_000  # a file may have so many more lines without numbers than with them
-_FEWEST_IN_A_ROW = 8  # a line with so many numbers is a row, however spoiled, and never a title
+_SPARE_LINES = 100_000  # lines without numbers may outnumber the rows by this many
+_FEWEST_IN_A_ROW = 8  # a line with this many numbers is a row, even if damaged, and never a title
 
 _LINE = re.compile(rb"([^\r\n]*)(?:\r\n|\r|\n|\Z)")
 _INK = re.compile(rb"\S")
@@ -28,12 +28,12 @@ _COMMENT = re.compile(rb"#[^\r\n]*")
 _WORD = re.compile(r'[^\s,;|"]+')
 # Byte-order marks turn up inside files that were joined, and Ctrl-Z at the end of some.
 _ODD_BLANK = re.compile(rb"\xef\xbb\xbf|\x1a|\xc2\xa0|\xe2\x80[\x80-\x8a\xaf]|\xe3\x80\x80")
-# What spreadsheets and Microsoft's C library write for a number that failed. It is no comment.
+# What spreadsheets and Microsoft's C library write for a number that failed. It is not a comment.
 _FAILED = re.compile(
     rb"#(?:DIV/0!|N/[AD]|NV|NAME\?|(?:VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|INF|IND|[QS]NAN)"
     rb"(?![A-Za-z])|(?:#[A-Z/0-9]{2,12}[!?]|#{4,40})(?=(?:[ \t,;]+[-+.\d][-+.\deEdD]*){8})"
 )
-#: Translations into the parser's form. A character that is out of place becomes a colon, and fails.
+#: Translations into the parser's syntax. A misplaced character becomes a colon, which it rejects.
 _DIALECTS = {
     "quotes": bytes.maketrans(b'"', b" "),
     "semicolons": bytes.maketrans(b'";,', b" ,:"),
@@ -42,12 +42,12 @@ _DIALECTS = {
 
 
 class Rows(NamedTuple):
-    values: Floats  # each column as a row
-    lines: Ints  # zeros for a binary file
+    values: Floats  # values[i] is column i of the file
+    lines: Ints  # the line number of each row; zeros for a binary file
 
 
 def encoding_of(head: bytes) -> str | None:
-    """None for a binary file. Numbers are ASCII, so a code page matters only to comments."""
+    """Return the encoding, or None for a binary file. A code page would affect only comments."""
     head = head[: min(len(head), 4096) // 4 * 4]
     for encoding in (marked_encoding(head), "utf-8-sig", "utf-16-le", "utf-16-be"):
         text = head.decode(encoding, "replace")
@@ -59,16 +59,16 @@ def encoding_of(head: bytes) -> str | None:
 
 
 class TextColumns:
-    """Iterating gives blocks of `Rows`, which all have as many columns as the first row.
+    """A text table. Iterating gives blocks of `Rows`, with as many columns as the first row.
 
     Attributes
     ----------
     names
-        The words of the last line above the rows that has one for each column.
+        The column names: the words of the last heading line that has one word for each column.
     notes
         The comments and titles so far that hold an equals sign.
     traits
-        How the text differs from bare numbers between blanks.
+        How the text differs from bare numbers between blanks, such as "titles" or "commas".
     """
 
     def __init__(self, chunks: Iterable[bytes], encoding: str) -> None:
@@ -89,7 +89,7 @@ class TextColumns:
     def __iter__(self) -> Iterator[Rows]:
         for text in self._whole_lines():
             if self._first_row and not self._dialect:
-                text = text[(yield from self._parse(text)) :]  # nearly always all of it
+                text = text[(yield from self._parse(text)) :]  # nearly always leaves nothing
             if text:
                 yield from self._parse_with_care(bytes(text))
         if self._filled:
@@ -120,7 +120,7 @@ class TextColumns:
         return Rows(values[:, :filled], self._lines[:filled].copy())
 
     def _parse(self, text: memoryview) -> Generator[Rows, None, int]:
-        """Take rows up to the first line that is none, and count the bytes."""
+        """Parse until a line is not a row. Yield full blocks, and return the bytes consumed."""
         done, stuck = 0, False
         while done < len(text) and not stuck:
             room = slice(self._filled, None)
@@ -164,7 +164,7 @@ class TextColumns:
             self.notes[text.decode(errors="replace").strip('#"\t ,;')] = None
 
     def _read_heading(self, text: bytes) -> int:
-        """Pass over the lines above the first row, and count their bytes."""
+        """Read the lines above the first row of numbers, and return their length in bytes."""
         done = 0
         while True:
             ink = _INK.search(text, done)
@@ -226,14 +226,14 @@ class TextColumns:
 
 
 def _line_at(text: bytes, start: int) -> tuple[bytes, int]:
-    """A line without its ending, and where the next one starts."""
+    """Return the line at `start` without its ending, and the offset of the next line."""
     match = _LINE.match(text, start)
     assert match
     return match[1], match.end()
 
 
 def _spare_comment(match: re.Match[bytes]) -> bytes:
-    """A blank for a comment, unless it only looks like one."""
+    """Return a blank in place of a comment, but keep a failed number such as #DIV/0!."""
     return match[0] if _FAILED.match(match[0]) else b" "
 
 
@@ -250,7 +250,7 @@ def _is_number(word: str) -> bool:
 
 
 def _is_title(line: bytes) -> bool:
-    """Words, a rule, a count of the rows, or the columns' numbers."""
+    """Tell whether a line is a title: words, a ruled line, a row count, or column numbers."""
     words = _words(line)
     if len(words) == 1 and words[0].isdecimal():
         return True
@@ -260,5 +260,5 @@ def _is_title(line: bytes) -> bool:
     if all(re.fullmatch("[-=]+", word) for word in words):
         return True
     others = [word for word in words if not _is_number(word)]
-    worded = any(re.search(r"[^\W\deE]", word) for word in others)  # and not a number cut short
+    worded = any(re.search(r"[^\W\deE]", word) for word in others)  # "1.5e" is not a word
     return worded and len(words) - len(others) < _FEWEST_IN_A_ROW and not _FAILED.search(line)

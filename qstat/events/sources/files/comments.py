@@ -9,12 +9,12 @@ from qstat._support.text.parsing import parse_number
 from qstat._support.units import parse_energy
 
 _BETWEEN_STATEMENTS = re.compile(r"[,;] *(?=[^\W\d])")
-_TEMPERATURE = re.compile(r"T\s*=\s*(.*)")  # t is a time
+_TEMPERATURE = re.compile(r"T\s*=\s*(.*)")  # case matters: t is a time
 _POTENTIAL = re.compile(r"(?<!\w)(?:mu|μ|µ)[ _{]*([BSQ])?\}?\s*=\s*([^\s,;]+)", re.IGNORECASE)
 
 
 def commented_temperature(notes: Collection[str]) -> float | None:
-    """T in GeV. A comment that says nothing else goes before those that list several values."""
+    """Return T in GeV, or None. A comment with only T overrides those that list several values."""
     alone = [note for note in notes if not _BETWEEN_STATEMENTS.search(note)]
     parts = [part for note in notes for part in _BETWEEN_STATEMENTS.split(note)]
     fault = None
@@ -36,12 +36,12 @@ def commented_temperature(notes: Collection[str]) -> float | None:
 
 
 def has_bare_temperature(notes: Iterable[str]) -> bool:
-    """Whether a comment gives T as osu-hydro writes it."""
+    """Tell whether a comment gives T as osu-hydro writes it."""
     return any(re.fullmatch(r"T\s*=\s*[-+.\deEdDqQ]+\s*(?i:gev)?", note) for note in notes)
 
 
 def unused_potentials(notes: Iterable[str], given: Collection[str]) -> Iterator[str]:
-    """A remark on each potential that a comment sets, and the caller does not."""
+    """Yield a remark on each nonzero potential that a comment sets, and the caller does not."""
     for note in notes:
         for letter, value in _POTENTIAL.findall(note):
             name = f"mu_{letter.upper() or 'B'}"

@@ -1,7 +1,7 @@
-"""What a surface file says, held against itself.
+"""Checks that the columns of a surface file are consistent with each other.
 
-Each check speaks for the file as a whole, so it goes by the typical cell: real surfaces have odd
-ones at their edges. Most take a sample of the rows, and return a complaint or None.
+Each check judges the file as a whole, so it uses the typical cell: real surfaces have outliers
+at their edges. Most checks take a sample of the rows, and return a complaint or None.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ _METRIC = np.array([1.0, -1.0, -1.0, -1.0])[:, None]
 
 
 def _median(values: Floats) -> float:
-    """NaN if there are no numbers, and that fails no check."""
+    """Return the median of the finite values, or else NaN, which causes no complaint."""
     values = np.sort(values[np.isfinite(values)])
     return float(values[values.size // 2]) if values.size else math.nan
 
@@ -40,13 +40,14 @@ def misplaced_name(format: Format, names: list[str]) -> str | None:
 
 
 def unusual_temperature(format: Format, sample: Floats) -> str | None:
-    """No fault in itself, but it tells formats apart."""
+    """Complain if T is unusual for freeze-out. This is no error, but it tells formats apart."""
     T = _median(format.thermal(sample)[0]) if format.thermal else math.nan
     return f"T would be {T:.3g} GeV" if T < 0.06 or T > 0.4 else None
 
 
 def wrong_energy(format: Format, sample: Floats) -> str | None:
-    """Between a thin gas of pions and free quarks, e/T^4 is from 0.1 to 20."""
+    """Complain of an implausible e/T^4 or (e + P)/e. Between a dilute gas of pions and free
+    quarks, e/T^4 is from 0.1 to 20."""
     matter = format.matter(sample)
     if not format.thermal or matter.energy is None or not matter.energy.any():
         return None
@@ -65,13 +66,13 @@ def wrong_energy(format: Format, sample: Floats) -> str | None:
 
 
 def has_pressure(format: Format, sample: Floats) -> bool:
-    """Whether the columns give a P/e that matter can have. Shifted ones hardly ever do."""
+    """Tell whether the columns give a physical P/e. Misassigned columns hardly ever do."""
     _, energy, enthalpy = format.matter(sample)
     return energy is not None and enthalpy is not None and 1.01 < _median(enthalpy / energy) < 1.5
 
 
 def is_thin(format: Format, sample: Floats) -> bool:
-    """Whether e/T^4 is below that of pions alone at any usual freeze-out."""
+    """Tell whether e/T^4 is lower than for a gas of only pions at any usual freeze-out."""
     energy = format.matter(sample).energy
     assert format.thermal
     assert energy is not None
@@ -79,7 +80,7 @@ def is_thin(format: Format, sample: Floats) -> bool:
 
 
 def unconfirmed_potentials(format: Format, sample: Floats) -> str | None:
-    """Without e + P, nothing shows that the columns before it are potentials."""
+    """Complain if e + P is 0: nothing then confirms that the columns before it are potentials."""
     _, energy, enthalpy = format.matter(sample)
     if energy is None or enthalpy is None or enthalpy.any() or not energy.any():
         return None
@@ -88,7 +89,10 @@ def unconfirmed_potentials(format: Format, sample: Floats) -> str | None:
 
 
 def wrong_shear(format: Format, sample: Floats) -> str | None:
-    """Interpolation to the surface leaves a few percent; a wrong order of columns, far more."""
+    """Complain if the shear tensor is far from traceless and transverse to the flow.
+
+    Interpolation to the surface leaves a few percent; a wrong order of columns leaves far more.
+    """
     if (stress := format.stress(sample)) is None:
         return None
     u, shear = format.matter(sample).u, stress[SHEAR_ROWS]
@@ -101,9 +105,9 @@ def wrong_shear(format: Format, sample: Floats) -> str | None:
 
 
 def baryon_likeness(format: Format, sample: Floats, column: int) -> float:
-    """A column of MUSIC's rows over the n_B of a hadron gas, in the typical cell with a mu_B.
+    """Return the median ratio of a MUSIC column to a hadron gas's n_B, where mu_B is not 0.
 
-    That n_B is the nucleons' times a fit to the standard gas, good to a fifth up to T = 0.18 GeV.
+    n_B is the net nucleon density times a fit to the standard gas, good to 20% up to T = 0.18 GeV.
     """
     assert format.thermal
     T, mu = format.thermal(sample)
@@ -119,16 +123,16 @@ def baryon_likeness(format: Format, sample: Floats, column: int) -> float:
 
 
 def complaints(format: Format, sample: Floats, names: list[str], cartesian: bool) -> list[str]:
-    """Everything that speaks against a format."""
+    """Return every reason to doubt that the sampled rows are in `format`."""
     found = [check(format, sample) for check in (unusual_temperature, wrong_energy, wrong_shear)]
     found.append(misplaced_name(format, names))
-    if not (cartesian or format in (VHLLE, VHLLE_MILNE)):  # or else it is about the coordinates
+    if not (cartesian or format in (VHLLE, VHLLE_MILNE)):  # else the coordinates may be at fault
         found.append(wrong_flow(format, sample, cartesian))
     return [complaint for complaint in found if complaint]
 
 
 def encloses_negative_volume(cells: Cells) -> bool:
-    """Whether the elements point inwards across the beam, as contravariant components do.
+    """Tell whether dsigma points inwards in the transverse plane, as if it were contravariant.
 
     By Gauss's law, x dsigma_x + y dsigma_y sums to twice the enclosed volume. That needs the
     surface to be closed around the beam, which makes the sums of dsigma_x and dsigma_y vanish, but
@@ -143,7 +147,7 @@ def encloses_negative_volume(cells: Cells) -> bool:
     significance = -terms.sum() / max(math.sqrt(terms @ terms), 1e-300)
     if not ((opening < 1e-3 and significance > 1.5) or (opening < 0.3 and significance > 5)):
         return False
-    # A single sheet that freezes from the inside out has such elements by right.
+    # A single sheet that freezes from the inside out rightly has inward elements.
     t, z = cells.position[0], cells.position[3]
     forward = cells.sigma[0] * t + cells.sigma[3] * z
     if (forward < 0).any() or not forward.any():

@@ -19,13 +19,13 @@ from qstat.events.sources.assembly import (
 from qstat.events.sources.bad_cells import Sieve
 from qstat.events.sources.cells import BULK_ROW, HBAR_C, SHEAR_ROWS, Geometry
 
-# The first of the four columns of baryon diffusion, by MUSIC's width. XSCAPE's binaries have n_Q
-# and n_S before them.
+# The first of the four columns of baryon diffusion, for each width of MUSIC's rows. XSCAPE's binary
+# files have n_Q and n_S before these columns.
 _MUSIC_DIFFUSION = {32: 28, 33: 29, 34: 30, 72: 30, 36: 32, 74: 32}
 
 
 class Matter(NamedTuple):
-    """What a file says about the fluid, in GeV and fm. None is for what it does not say."""
+    """The state of the fluid in a file, in GeV and fm. A field is None if the file lacks it."""
 
     u: Floats  # four components along orthonormal axes: the cell's Milne axes, or Cartesian ones
     energy: Floats | None = None  # the density e
@@ -33,23 +33,23 @@ class Matter(NamedTuple):
 
 
 class Format(NamedTuple):
-    """The functions take a block of a file, with each column as a row."""
+    """The layout of one code's files. Its functions take a block whose row i is column i."""
 
     name: str
     text_widths: tuple[int, ...]
     binary_type: str
     binary_widths: tuple[int, ...]
-    names: dict[str, int]  # the place of each column whose name is beyond doubt
-    is_cell: Callable[[Floats], NDArray[np.bool_]]  # by the rules that hold in any coordinates
-    vectors: Callable[[Floats, bool, bool, Sieve], Vectors]  # if Cartesian, if boost-invariant
+    names: dict[str, int]  # the index of each column whose name in a heading is unambiguous
+    is_cell: Callable[[Floats], NDArray[np.bool_]]  # tests that hold in any coordinates
+    vectors: Callable[[Floats, bool, bool, Sieve], Vectors]  # flags: Cartesian, boost-invariant
     thermal: Callable[[Floats], tuple[Floats, Floats]] | None  # T and mu, if the rows have them
     matter: Callable[[Floats], Matter]
     stress: Callable[[Floats], Floats | None]  # as in Cells, along the axes of Matter.u
     sigma: slice
-    layout: str = ""  # in words, for a format that is easily taken for another
-    cartesian_flow: bool = False  # even where the positions are Milne
-    diffusion: Callable[[Floats], Floats] | None = None  # its columns, of which there may be none
-    bulk_or_density: tuple[tuple[int, int], ...] = ()  # widths with a column that is Pi or n_B
+    layout: str = ""  # a description, for a format that is easily taken for another
+    cartesian_flow: bool = False  # whether u is Cartesian even where the positions are Milne
+    diffusion: Callable[[Floats], Floats] | None = None  # the baryon diffusion's columns, if any
+    bulk_or_density: tuple[tuple[int, int], ...] = ()  # (width, column) that may be Pi or n_B
 
 
 def _is_unit(u: Floats, tolerance: float) -> NDArray[np.bool_]:
@@ -59,7 +59,7 @@ def _is_unit(u: Floats, tolerance: float) -> NDArray[np.bool_]:
 
 
 def _has_unit_flow(values: Floats) -> NDArray[np.bool_]:
-    """To the precision of a float32 and of interpolation between cells."""
+    """Tell which rows have u.u = 1, to the precision of float32 and of interpolation."""
     return _is_unit(values[8:12], 1e-3)
 
 
@@ -90,7 +90,7 @@ def _osu_matter(values: Floats) -> Matter:
 
 
 def _osu_stress(values: Floats) -> Floats:
-    """It writes tt, tx, ty, xx, xy, yy, zz at eta = 0, and Pi."""
+    """Return the stress. osu-hydro writes tt, tx, ty, xx, xy, yy, zz at eta = 0, and Pi."""
     stress = np.zeros((BULK_ROW + 1, values.shape[1]))
     stress[[0, 1, 2, 4, 5, 7, 9, BULK_ROW]] = values[8:]
     return stress
@@ -103,12 +103,12 @@ def _music_vectors(values: Floats, cartesian: bool, boost_invariant: bool, sieve
 
 
 def _music_matter(values: Floats) -> Matter:
-    """Column 17 is (e + P)/T."""
+    """Return u, e and e + P. MUSIC's values[17] is (e + P)/T."""
     return Matter(values[8:12], values[12] * HBAR_C, values[17] * values[13] * HBAR_C)
 
 
 def _music_stress(values: Floats, first: int = 18) -> Floats:
-    """It writes the upper triangle, in 1/fm^4. Each index eta carries a factor tau already."""
+    """Return the stress. MUSIC writes the upper triangle in 1/fm^4, times tau per eta index."""
     if len(values) - first in (10, 14):  # no Pi, with or without diffusion
         return np.concatenate([values[first : first + 10] * HBAR_C, np.zeros((1, values.shape[1]))])
     return values[first : first + 11] * HBAR_C
@@ -119,7 +119,7 @@ def _music_diffusion(values: Floats) -> Floats:
 
 
 def _baryons_only(T: Floats, mu_B: Floats) -> tuple[Floats, Floats]:
-    """T and all three potentials, from two columns in 1/fm."""
+    """Return T and (mu_B, 0, 0) in GeV, from two columns in 1/fm."""
     mu = np.zeros((3, T.size))
     mu[0] = mu_B * HBAR_C
     return T * HBAR_C, mu
@@ -130,12 +130,12 @@ def _old_music_matter(values: Floats) -> Matter:
 
 
 def _is3d_flow(values: Floats) -> Floats:
-    """It writes u^eta in 1/fm."""
+    """Return (u^tau, u^x, u^y, tau u^eta). iS3D's files have u^eta in 1/fm."""
     return np.concatenate([values[8:11], values[:1] * values[11:12]])
 
 
 def _is3d_vectors(values: Floats, cartesian: bool, boost_invariant: bool, sieve: Sieve) -> Vectors:
-    """All four components of dsigma include the Jacobian tau."""
+    """Return the vectors. In iS3D's files all components of dsigma include the Jacobian tau."""
     _require_milne(cartesian)
     sigma, u = values[4:8] / values[0], _is3d_flow(values)[1:]
     return milne_vectors(values[:4], sigma, u, boost_invariant, sieve)
@@ -146,12 +146,12 @@ def _is3d_thermal(values: Floats) -> tuple[Floats, Floats]:
 
 
 def _is3d_matter(values: Floats) -> Matter:
-    """Column 14 is P."""
+    """Return u, e and e + P. iS3D's values[14] is P."""
     return Matter(_is3d_flow(values), values[12] * HBAR_C, (values[12] + values[14]) * HBAR_C)
 
 
 def _is3d_stress(values: Floats) -> Floats:
-    """As MUSIC's, but without the factor tau for each index eta."""
+    """Return the stress. iS3D's is like MUSIC's, but lacks the factor tau for each eta index."""
     stress, tau = values[15:26] * HBAR_C, values[0]
     stress[SHEAR_ROWS[3]] *= tau
     stress[SHEAR_ROWS[3, 3]] *= tau
@@ -167,7 +167,8 @@ def _vhlle_vectors(values: Floats, cartesian: bool, boost_invariant: bool, sieve
 def _vhlle_milne_vectors(
     values: Floats, cartesian: bool, boost_invariant: bool, sieve: Sieve
 ) -> Vectors:
-    """dsigma includes the Jacobian, and lies along orthonormal axes: dsigma_eta is over tau."""
+    """Return the vectors. The file's dsigma includes the Jacobian, and lies along orthonormal
+    axes, so its eta component is divided by tau."""
     _require_milne(cartesian)
     sigma = np.concatenate([values[4:7] / values[0], values[7:8]])
     return milne_vectors(values[:4], sigma, values[9:12], False, sieve)
@@ -178,7 +179,8 @@ def _vhlle_matter(values: Floats) -> Matter:
 
 
 def _vhlle_stress(values: Floats) -> Floats | None:
-    """It writes the lower triangle. Some Cartesian builds never set its diagonal."""
+    """Return the stress. vHLLE writes the lower triangle; some Cartesian builds never set the
+    diagonal."""
     return values[[16, 17, 19, 22, 18, 20, 23, 21, 24, 25, 26]] if len(values) > 17 else None
 
 
@@ -226,11 +228,11 @@ OLD_MUSIC = MUSIC._replace(
 )
 IS3D = Format(
     "is3d",
-    text_widths=(26, 27, 32),  # with mu_B, or with that, n_B and diffusion
+    text_widths=(26, 27, 32),  # plain, with mu_B, or with mu_B, n_B and diffusion
     binary_type="",
     binary_widths=(),
     names={**_POSITION, "eta": 3, "ux": 9, "uy": 10, "mub": 26},
-    # Its writers interpolate u^tau like the other components, and do not normalise it again.
+    # Codes that write this format interpolate u^tau like the rest of u, and do not renormalise.
     is_cell=lambda values: _is_unit(_is3d_flow(values), 0.02),
     vectors=_is3d_vectors,
     thermal=_is3d_thermal,

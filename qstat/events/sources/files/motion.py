@@ -1,4 +1,4 @@
-"""A file's flow, held against its positions.
+"""Checks that a file's flow along the beam agrees with its positions.
 
 Matter that has come from the collision to eta moves with a rapidity near eta. So along the beam
 the flow follows eta in Cartesian components, and is small in Milne ones.
@@ -21,13 +21,13 @@ _IF_CARTESIAN = (
 
 
 class _Motion(NamedTuple):
-    rapidity: Floats  # of the flow, along the axes that the file gives it in
-    fourth: Floats  # the coordinate: eta, or z
+    rapidity: Floats  # of the flow along the beam, in the file's own axes
+    fourth: Floats  # the fourth coordinate: eta, or z
     from_z: Floats  # what eta would be if the rows started with t, x, y, z
 
 
 class _Lag(NamedTuple):
-    """How surely a rapidity falls far short of the one that is expected."""
+    """How strong the evidence is that the flow's rapidity is far below the expected one."""
 
     is_likely: bool
     is_clear: bool
@@ -47,13 +47,13 @@ def _size(values: Floats) -> float:
 
 
 def _lag(rapidity: Floats, expected: Floats) -> _Lag:
-    """By the slope of a line through the origin, against the scatter about that line."""
+    """Fit rapidity = slope * expected, and judge the slope's shortfall from 1 by the scatter."""
     if not (size := _size(expected)):
         return _Lag(False, False)
     slope = float(np.mean(rapidity * expected)) / (size * size)
     lag, scatter = (1 - slope) * size, rapidity - slope * expected
-    error = _size(scatter) / math.sqrt(max(np.unique(scatter).size - 1, 1))  # copies count once
-    # A few cells may move as they like, and so may a whole slice on one side of the collision.
+    error = _size(scatter) / math.sqrt(max(np.unique(scatter).size - 1, 1))  # repeats count once
+    # Allow more for a small sample, or a slice on one side of the collision: either may deviate.
     leeway = 0.7 / expected.size + 0.3 * abs(float(expected.mean())) / size
     return _Lag(
         slope < 0.6 and lag > 0.03 + 3 * error, slope < 0.4 and lag > 0.03 + 3 * error + leeway
@@ -61,11 +61,11 @@ def _lag(rapidity: Floats, expected: Floats) -> _Lag:
 
 
 def wrong_flow(format: Format, sample: Floats, cartesian: bool) -> str | None:
-    """A complaint, if the flow is far from what the format and the coordinates imply."""
+    """Return a complaint if the flow is far from what the format and the coordinates imply."""
     if not format.thermal or not sample.size:
         return None
     rapidity, fourth, from_z = _motion(format, sample)
-    clear = 0.3 + 1 / math.sqrt(rapidity.size)  # a few cells may well move as they like
+    clear = 0.3 + 1 / math.sqrt(rapidity.size)  # a small sample may deviate more by chance
     as_eta, as_z = _size(rapidity - fourth), _size(rapidity - from_z)
     follows = as_eta < 0.3 * _size(fourth)
     if cartesian:
@@ -87,7 +87,10 @@ def _sizes(rapidity: Floats, eta: Floats) -> str:
 
 
 def check_flow(format: Format, sample: Floats, coordinates: str | None) -> str | None:
-    """A remark. vHLLE's three kinds of file have the same columns, so there it may be an error."""
+    """Return a remark if the flow contradicts the positions.
+
+    For vHLLE this may raise an error instead, since its three kinds of file have the same columns.
+    """
     if not sample.size:
         return None
     complaint = wrong_flow(format, sample, coordinates == "cartesian")
@@ -114,7 +117,7 @@ def _check_vhlle(
             return f"it does not expand from z = 0 at t = 0, as a collision does; {_IF_MILNE}"
         return None
     if coordinates == "milne" and _size(rapidity - from_z) < 0.1 * _size(from_z):
-        return None  # it looks Cartesian rather than Milne, and the caller has ruled that out
+        return None  # the flow suggests Cartesian positions, but the caller has ruled them out
     lag = _lag(rapidity, fourth)
     advice = _IF_MILNE if coordinates else f"{_IF_MILNE}; {_IF_CARTESIAN}"
     if lag.is_clear or (complaint and (lag.is_likely or not coordinates)):

@@ -1,4 +1,4 @@
-"""From the files of a surface to its cells, in one pass and block by block."""
+"""Reading of a surface's files into cells, in one pass and block by block."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ from qstat.warnings import (
 
 
 class NoCells(ValueError):
-    """The files are sound, but empty."""
+    """The files are valid, but hold no cells."""
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Traits:
     layouts: set[tuple[int, str]] = field(default_factory=set)  # columns, and "text" or a dtype
     text_features: set[str] = field(default_factory=set)  # such as "titles" or "commas"
     compressions: set[str] = field(default_factory=set)
-    has_free_T_comment: bool = False  # whether T comes from a comment that says more than that
+    has_free_T_comment: bool = False  # whether T is from a comment not in osu-hydro's own form
     has_flow_along_beam: bool = False  # whether a boost-invariant surface has a u^eta
 
 
@@ -90,7 +90,7 @@ def read_files(
     needs_T: bool = True,
     **thermal: float | None,
 ) -> Reading:
-    """The arguments are those of `Surface.read`. Unless it `needs_T`, a missing T is NaN."""
+    """Read files as `Surface.read` does. If `needs_T` is false, a missing T becomes NaN."""
     name = None if format is None else as_choice("format", format, tuple(SURFACE_FORMATS))
     options = Options(
         {name: as_real(name, value) for name, value in thermal.items() if value is not None},
@@ -107,7 +107,7 @@ def read_files(
         needs_T,
         as_threads(threads),
     )
-    repeats = _repeats(paths)  # which also finds a missing file before the others are read
+    repeats = _repeats(paths)  # this also reports a missing file before any is read
     culprit = ""
     try:
         with np.errstate(all="ignore"):
@@ -126,7 +126,7 @@ def read_files(
 
 
 def _repeats(paths: Sequence[str]) -> Remarks:
-    """A remark on the first file that is listed again, by any name."""
+    """Return a remark on the first file that is listed twice, under any name."""
     seen, repeated = set(), []
     for path in paths:
         status = os.stat(path)
@@ -138,7 +138,7 @@ def _repeats(paths: Sequence[str]) -> Remarks:
 
 class _File(NamedTuple):
     path: str
-    cells: slice  # of the surface's
+    cells: slice  # where the file's cells are among the surface's
     width: int
     is_text: bool
     T: float | None  # from its comments
@@ -165,7 +165,7 @@ class _Reader:
     _several: bool = False
 
     def read(self, path: str, several: bool, size: int) -> None:
-        """`size` is the bytes of all the surface's files."""
+        """Add the cells of one file. `size` is the total bytes of all the surface's files."""
         start, text, self._several = self._store.count, None, several
         with unpacked(path) as (chunks, compression):
             head = next(chunks)
@@ -209,7 +209,7 @@ class _Reader:
         check_thermal(np.array([T]), self.options.potentials(1), lambda _: "every cell")
 
     def _commented_T(self, notes: list[str]) -> float | None:
-        """None if the caller has given one."""
+        """Return the T that a file's comments give, or None if the caller has given T."""
         unused = comments.unused_potentials(notes, self.options.thermal)
         self._remarks += map(IgnoredInputWarning, unused)
         if "T" in self.options.thermal:
@@ -306,7 +306,7 @@ class _Reader:
         return list(map(MisreadFileWarning, doubts))
 
     def _settle_bulk(self, format: Format, arrays: Arrays) -> None:
-        """MUSIC's files may hold n_B in place of Pi."""
+        """Zero the bulk pressure if MUSIC's column for it holds n_B, and remark if in doubt."""
         for width, column in format.bulk_or_density:
             if width not in self._samples:
                 continue

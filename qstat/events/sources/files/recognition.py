@@ -1,4 +1,4 @@
-"""Which code wrote a file: by the width of its rows, and by how well they fit each code's."""
+"""Recognition of the code that wrote a file, from the number of columns and their values."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from qstat.events.sources.files.formats import (
     Format,
 )
 
-#: Bytes that hold a block of the widest rows, and whole rows of every width.
+#: The bytes examined to find a binary format: a block of the widest rows, whole rows at any width.
 _HEAD = 16 * math.lcm(*(n for each in SURFACE_FORMATS.values() for n in each.binary_widths))
 
 
@@ -35,7 +35,7 @@ def option(format: Format) -> str:
 
 
 def text_format(first: Rows, names: list[str], given: Format | None, cartesian: bool) -> Format:
-    """From a file's first block. A format that is given stands, unless another is clearly right."""
+    """Return the format of a text file's first block. Refuse `given` if it is clearly wrong."""
     width = len(first.values)
     wide = [format for format in SURFACE_FORMATS.values() if width in format.text_widths]
     start = f"line {first.lines[0]} has {width} columns"
@@ -81,10 +81,10 @@ def text_format(first: Rows, names: list[str], given: Format | None, cartesian: 
 def _candidates(
     wide: list[Format], values: Floats, names: list[str], given: Format | None, cartesian: bool
 ) -> list[Format]:
-    """Of the formats with a file's width, those to choose among.
+    """Return the formats to choose among, out of `wide`, which have the file's column count.
 
-    Old MUSIC and iS3D count only if their e, T and P go together, and those of today's MUSIC do
-    not. Nothing in a file is proof of vHLLE's Milne components, so that format must be asked for.
+    Old MUSIC and iS3D count only if e, T and P are consistent in their layout, and not in today's
+    MUSIC's. Nothing in a file proves that it is vhlle-milne, so that format must be asked for.
     """
     vhlle = VHLLE_MILNE if given is VHLLE_MILNE else VHLLE
     usual = [each for each in wide if each in (OSU_HYDRO, MUSIC, vhlle)]
@@ -126,7 +126,7 @@ def _either(widths: tuple[int, ...]) -> str:
 def binary_rows(
     chunks: Iterator[bytes], given: Format | None, threads: int
 ) -> tuple[Format, Iterator[Rows]]:
-    """The format and the width are settled on the first few megabytes."""
+    """Return a binary file's format, judged on the first few megabytes, and its blocks of rows."""
     data = bytearray()
     for chunk in chunks:
         data += chunk
@@ -144,7 +144,7 @@ def binary_rows(
         return found[0], blocks(*found)
     if given and given.binary_widths:
         table = _table(data, given, given.binary_widths[0])
-        if len(table) <= 1:  # the checks of its rows name the fault
+        if len(table) <= 1:  # the later checks of each row will name the fault
             return given, blocks(given, table.shape[1])
         raise ValueError(
             f"cell {np.argmin(given.is_cell(table.T))} makes no sense, nor do most others, when "
@@ -161,9 +161,9 @@ def _table(data: bytearray, format: Format, width: int) -> NDArray[Any]:
 
 
 def _binary_layout(data: bytearray, given: Format | None) -> tuple[Format, int] | None:
-    """The width that finds the most cells, and then the one that leaves least over.
+    """Return the format and row width that give the most valid cells, then the fewest invalid.
 
-    Twice the true width finds half of the cells. Half of it finds all, among as many non-cells.
+    Twice the true width finds half of the cells. Half the width finds all, and as many bad rows.
     """
 
     def fits(format: Format, width: int) -> bool:
@@ -177,7 +177,7 @@ def _binary_layout(data: bytearray, given: Format | None) -> tuple[Format, int] 
         found = int(layout[0].is_cell(table.T).sum())
         return found, found - len(table), table.nbytes
 
-    for formats in ((MUSIC, OLD_MUSIC), (OSU_HYDRO,)):  # the first have the sharper test
+    for formats in ((MUSIC, OLD_MUSIC), (OSU_HYDRO,)):  # MUSIC's is_cell is the stricter test
         layouts = [(each, n) for each in formats for n in each.binary_widths if fits(each, n)]
         if layouts:
             return max(layouts, key=score) if layouts[1:] else layouts[0]

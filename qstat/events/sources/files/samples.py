@@ -1,4 +1,4 @@
-"""A few of a file's rows or cells, which stand for all of them in its checks."""
+"""Small samples of a file's rows or cells, on which the consistency checks run."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from qstat.events.sources.cells import Cells
 
 _ROWS = 256  # or up to twice as many
 _CELLS = 48
-# A point in each of equal parts, at uneven places so as not to beat with the order of a grid.
+# One point in each of _CELLS equal intervals, placed unevenly to avoid aliasing with a file's grid.
 _QUANTILES = (np.arange(_CELLS) + (0.5 + 0.618034 * np.arange(_CELLS)) % 1) / _CELLS
 
 
@@ -29,7 +29,7 @@ class RowSample:
 
 
 def energy_sample(cells: Cells, energy: Floats) -> Floats | None:
-    """`Cells.energy_sample`, from the e of every cell."""
+    """Return the value of `Cells.energy_sample`, given the energy density of every cell."""
     if not energy.any():
         return None
     volume = np.cumsum(cells.volume)

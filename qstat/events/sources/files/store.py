@@ -12,14 +12,14 @@ Arrays = dict[str, NDArray[Any]]
 
 
 class Store:
-    """If the number of cells is known beforehand, each is copied only once.
+    """Growing arrays of cells. If the total is known beforehand, each cell is copied only once.
 
     Attributes
     ----------
     count
-        The cells so far.
+        The number of cells so far.
     expected
-        About how many there will be at most, or 0.
+        An estimate of the most cells that there will be, or 0 if unknown.
     """
 
     def __init__(self) -> None:
@@ -28,7 +28,7 @@ class Store:
         self._lengths: list[int] = []
 
     def reserve(self, block: Arrays) -> Callable[[], None]:
-        """Give the block the next place. Return what copies it there, in any thread."""
+        """Reserve room for a block. Return a function that copies the block in, on any thread."""
         n = block["T"].size
         if n > self._room or not self._chunks or block.keys() != self._chunks[-1].keys():
             self._room = max(n, self.expected - self.count, self.count // 4)
@@ -46,7 +46,7 @@ class Store:
         return copy
 
     def joined(self) -> Arrays:
-        """Those arrays that every block had. The store is empty afterwards."""
+        """Return the whole arrays, for the names that every block had, and empty the store."""
         chunks, lengths, arrays = self._chunks, self._lengths, {}
         for name in [name for name in chunks[0] if all(name in chunk for chunk in chunks)]:
             parts = [chunk.pop(name)[..., :n] for chunk, n in zip(chunks, lengths, strict=True)]
