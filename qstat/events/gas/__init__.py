@@ -1,4 +1,4 @@
-"""The species of an event, their particle tables, and the files of those."""
+"""The species of an event, their particle tables, and the readers of table files."""
 
 from qstat.events.gas.afterburners import AFTERBURNERS
 from qstat.events.gas.codes import charge_rows

@@ -9,27 +9,27 @@ from typing import NamedTuple
 from qstat._support.shipped import FOLDER
 from qstat.events.gas.particle_table import ParticleTable
 
-#: Each afterburner, with the one of its file formats that can hold the fewest species.
+#: For each afterburner, the file format that can hold the fewest of its species.
 AFTERBURNERS = {"urqmd": "oscar1997", "smash": "smash"}
 _FORMAT = "qstat-afterburners 1"
-_SAME_STATE = 0.1  # tables differ in a pole mass by less than this share
+_SAME_STATE = 0.1  # two tables' pole masses for one state differ by less than this fraction
 # OSCAR1997A files keep the PDG codes of their time for these states, and so do some tables.
 _OLD_CODES = {
     9010221: 10221, 9000111: 10111, 9000211: 10211, 10221: 20221, 100313: 30313, 100323: 30323,
     30313: 40313, 30323: 40323, 100113: 40113, 100213: 40213, 100223: 50223, 30223: 60223,
 }  # fmt: skip
 _NEW_CODES = {old: new for new, old in _OLD_CODES.items()}
-# The readers of OSCAR1997A lack these, or disagree on their codes.
+# The readers of OSCAR1997A lack these states, or disagree on their codes.
 _NO_OLD_CODE = {10311, 10321, 100333, 1218, 2128, 103316, 103326, 203312, 203316, 203322, 203326}
 
 
 class Known(NamedTuple):
-    code: int  # in the file
-    least_mass: float  # below which the afterburner cannot decay it; 0 if it is stable there
+    code: int  # the species' code in the afterburner's file
+    least_mass: float  # the lowest mass that the afterburner can decay; 0 for a stable species
 
 
 def known_as(code: int, mass: float, format: str) -> Known | None:
-    """How the reader of a format knows the species with this code and pole mass, if it does."""
+    """Return a species' code and least mass in a file format, or None if the format lacks it."""
     lists, size, sign = _lists(), abs(code), -1 if code < 0 else 1
     if size in _NEW_CODES and abs(mass / lists["urqmd"][_NEW_CODES[size]][0] - 1) < 0.03:
         size = _NEW_CODES[size]
@@ -47,7 +47,7 @@ def is_known(code: int, mass: float, afterburners: tuple[str, ...]) -> bool:
 
 @lru_cache(maxsize=16)
 def with_least_masses(table: ParticleTable, afterburners: tuple[str, ...]) -> ParticleTable:
-    """The table in which no thermal mass is too low for these afterburners."""
+    """Return the table with cutoffs raised to the least masses that the afterburners can decay."""
     states = []
     for state in table:
         found = (known_as(state.pdg, state.mass, AFTERBURNERS[name]) for name in afterburners)
@@ -59,7 +59,7 @@ def with_least_masses(table: ParticleTable, afterburners: tuple[str, ...]) -> Pa
 
 @cache
 def _lists() -> dict[str, dict[int, tuple[float, float]]]:
-    """For each afterburner, the pole and the least mass of each code."""
+    """Return the pole mass and the least mass of each PDG code, for each afterburner."""
     path = os.path.join(FOLDER, "afterburners.txt")
     with open(path, encoding="ascii") as file:
         first, *lines = (line.split() for line in file if line.strip() and line[0] != "#")

@@ -13,18 +13,18 @@ from qstat.species import Species
 PHOTON = 22
 K0, K_SHORT, K_LONG = 311, 310, 130
 FIRST_NUCLEUS = 10**9
-# With their antiparticles, the light and strange hadrons that are final in any table.
+# The light and strange hadrons that, like their antiparticles, stay undecayed with any table.
 FINAL = frozenset(
     {111, 211, 321, K0, K_SHORT, K_LONG, 2212, 2112, 3122, 3222, 3112, 3322, 3312, 3334}
 )
 ALWAYS_DECAYING = frozenset({221, 3212})  # eta and Sigma0, on which tables differ
 NEUTRINOS = frozenset({12, 14, 16})
-WIDEST_WEAK = 1e-9  # GeV; a state of less width decays weakly, if at all
-_THIRDS = {1: -1, 2: 2, 3: -1, 4: 2, 5: -1}  # of the charge of each quark
+WIDEST_WEAK = 1e-9  # GeV; a narrower state decays weakly, if at all
+_THIRDS = {1: -1, 2: 2, 3: -1, 4: 2, 5: -1}  # each quark's charge, in units of e/3
 
 
 class Charges(NamedTuple):
-    """What strong and electromagnetic decays conserve."""
+    """The quantum numbers that strong and electromagnetic decays conserve."""
 
     baryon_number: int = 0
     charge: int = 0
@@ -34,7 +34,7 @@ class Charges(NamedTuple):
 
     @property
     def flavours(self) -> tuple[int, int, int]:
-        """What only weak decays change."""
+        """The quantum numbers that only weak decays change."""
         return self.strangeness, self.charm, self.bottom
 
     def conjugate(self) -> Charges:
@@ -42,7 +42,7 @@ class Charges(NamedTuple):
 
 
 def charges_of(code: int) -> Charges:
-    """The charges of a hadron or a nucleus, from the digits of its code.
+    """Return the charges of a hadron or a nucleus, from the digits of its PDG code.
 
     Examples
     --------
@@ -62,7 +62,7 @@ def charges_of(code: int) -> Charges:
     if first:
         for quark in first, second, third:
             net[quark] += 1
-    else:  # in a meson with a positive code, the heavier of the two has a positive charge
+    else:  # in a meson with a positive code, the heavier (anti)quark has a positive charge
         sign = 1 if _THIRDS[second] > 0 else -1
         net[second] += sign
         net[third] -= sign
@@ -71,11 +71,11 @@ def charges_of(code: int) -> Charges:
 
 
 def charge_rows(hadrons: Iterable[Species]) -> Ints:
-    """B, S and Q, in a row for each."""
+    """Return an array with one row (B, S, Q) for each hadron."""
     rows = [(each.baryon_number, each.strangeness, each.charge) for each in hadrons]
     return np.rint(rows).astype(np.int64)
 
 
 def signs_of(hadrons: Iterable[Species]) -> Floats:
-    """q: -1 for each boson, and 1 for each fermion."""
+    """Return q, the sign in 1/(exp((E - mu)/T) + q): -1 for a boson, and 1 for a fermion."""
     return np.array([-1.0 if each.statistics == "bose" else 1.0 for each in hadrons])

@@ -40,11 +40,11 @@ class HadronGas:
     [211, 321, 2212]
     """
 
-    # A gas made from names has none, nor has one from an older pickle.
+    # A gas that is made from names, or loaded from an older pickle, has no table.
     _table: ParticleTable | None = None
-    _medium: tuple[int, ...] = ()  # all that its table emits
-    _known_to: tuple[str, ...] = ()  # afterburners that narrow the medium and the masses
-    _format: str | None = None  # of the file that it was read from
+    _medium: tuple[int, ...] = ()  # the codes of the whole gas, before any species was left out
+    _known_to: tuple[str, ...] = ()  # afterburners that limit the species and their least masses
+    _format: str | None = None  # the format of the file that the gas was read from
 
     def __init__(self, particles: Iterable[str | int] | None = None) -> None:
         if particles is None:
@@ -211,10 +211,10 @@ def read_gas(
 
 
 def table_of(gas: HadronGas) -> ParticleTable:
-    """The widths and decays of a gas, in a table that has its species with their masses.
+    """Return the particle table that holds a gas's species, masses, widths and decays.
 
     For a gas made from names this is the standard table, with the gas's own pole masses. A species
-    that the standard table lacks is final if it is a nucleus or decays weakly. Any other raises a
+    that the standard table lacks is stable if it is a nucleus or decays weakly. Any other raises a
     ValueError, since its decays are not known.
     """
     table = gas._table if gas._table is not None else _standard_table_with(gas._species)
@@ -222,7 +222,7 @@ def table_of(gas: HadronGas) -> ParticleTable:
 
 
 def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
-    """The table and the codes of the whole gas, of which this one may be a selection."""
+    """Return the table and the codes of the whole gas from which `gas` may be a selection."""
     whole, names = _standard() if gas._table is None else gas, gas._known_to
     assert whole._table is not None
     if not names:
@@ -232,12 +232,12 @@ def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
 
 
 def format_of(gas: HadronGas) -> str | None:
-    """Of the file that it was read from."""
+    """Return the format of the file that the gas was read from, if any."""
     return gas._format
 
 
 def state_of(gas: HadronGas) -> object:
-    """Equal for gases that give the same events."""
+    """Return a cache key. Gases with equal keys give the same events."""
     return gas._species, gas._table, gas._medium, gas._known_to
 
 

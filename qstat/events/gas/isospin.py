@@ -13,10 +13,10 @@ from math import factorial
 def charge_shares(
     parent: Sequence[int], member: int, multiplets: Sequence[Sequence[int]]
 ) -> dict[tuple[int, ...], Fraction]:
-    """The share of each set of daughters in the decays of ``parent[member]``.
+    """Return the fraction of the decays of ``parent[member]`` that gives each set of daughters.
 
-    A multiplet is its codes by rising charge. With three daughters or more, every way of coupling
-    them counts alike. The result is empty if isospin forbids the decay.
+    A multiplet is a list of PDG codes by rising charge. With three daughters or more, every way of
+    coupling them has equal weight. The result is empty if isospin forbids the decay.
 
     Examples
     --------
@@ -39,7 +39,7 @@ def charge_shares(
 
 @cache
 def _weight(spins: tuple[int, ...], projections: tuple[int, ...], total: int) -> Fraction:
-    """The probability that a product state has the isospin `total`."""
+    """Return the probability that a product state has the isospin `total`."""
     if len(spins) == 1:
         return Fraction(spins[0] == total)
     before, last = sum(projections[:-1]), projections[-1]
@@ -59,7 +59,7 @@ def _couplings(a: int, b: int) -> Iterator[int]:
 
 
 def _squared_coefficient(a: int, m_a: int, b: int, m_b: int, c: int) -> Fraction:
-    """The square of the Clebsch-Gordan coefficient <a m_a, b m_b | c>, by Racah's formula."""
+    """Return the squared Clebsch-Gordan coefficient <a m_a, b m_b | c>, by Racah's formula."""
     m_c = m_a + m_b
     if abs(m_c) > c:
         return Fraction(0)

@@ -17,7 +17,7 @@ def narrowed(
     without: Sequence[str | int] | None,
     known_to: str | None,
 ) -> HadronGas:
-    """Those `particles` of a gas, or a gas made from their names, narrowed by the other two."""
+    """Select `particles` from `gas`, or make a gas of them. Apply `without` and `known_to`."""
     if gas is None:
         gas = HadronGas(particles)
     elif particles is not None:

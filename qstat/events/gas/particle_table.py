@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from qstat import species
 from qstat.species import Species
 
-BROAD = 0.01  # states with a smaller width over mass stay at their poles
-REACH = 2  # widths on either side of the pole, over which thermal masses spread
+BROAD = 0.01  # a state with a smaller width/mass always has its pole mass
+REACH = 2  # thermal masses spread over this many widths on either side of the pole
 MOST_DAUGHTERS = 5
 _FIRST_HADRON = 100
 _PICKLE_VERSION = 1
@@ -29,7 +29,7 @@ class Channel(NamedTuple):
 
 
 class State(NamedTuple):
-    """One particle, apart from its antiparticle. It is final if it has no channels.
+    """One particle; its antiparticle is another state. A state with no channels is "final".
 
     Masses and the width are in GeV. `cutoff` is the table's lower limit for thermal masses.
     """
@@ -52,7 +52,7 @@ class State(NamedTuple):
 
     @property
     def is_broad(self) -> bool:
-        """Whether its mass may leave the pole."""
+        """Whether the state's mass may differ from its pole mass."""
         return bool(self.channels) and self.width >= BROAD * self.mass
 
     def as_species(self) -> Species:
@@ -62,7 +62,7 @@ class State(NamedTuple):
         )  # fmt: skip
 
     def conjugate(self, name: str, channels: tuple[Channel, ...] = ()) -> State:
-        """The antiparticle."""
+        """Return the antiparticle, with the given name and channels."""
         return State(
             -self.pdg, name, self.mass, self.width, self.degeneracy, self.statistics,
             -self.baryon_number, -self.strangeness, -self.charge, self.cutoff, channels,
@@ -70,7 +70,7 @@ class State(NamedTuple):
 
 
 class ParticleTable:
-    """States by their PDG codes, each parent before its daughters. It never changes.
+    """An immutable table of states by PDG code. Iteration gives parents before their daughters.
 
     The readers check a table, so this class trusts that every daughter is among the states, that
     channels conserve the charges, that ratios sum to 1, and that no decay leads back to its parent.
@@ -78,7 +78,7 @@ class ParticleTable:
 
     def __init__(self, states: Iterable[State]) -> None:
         by_code = {state.pdg: state for state in states}
-        steps: dict[int, int] = {}  # of the longest chain of decays
+        steps: dict[int, int] = {}  # the length of each state's longest chain of decays
         for code, daughters in daughters_first(by_code):
             steps[code] = 1 + max((steps[daughter] for daughter in daughters), default=-1)
         self._states = tuple(
@@ -87,18 +87,18 @@ class ParticleTable:
         self._by_code = by_code
 
     def threshold(self, code: int) -> float:
-        """The least mass at which a state can decay, with broad daughters off their poles.
+        """Return the least mass at which a state can decay, with broad daughters off their poles.
 
-        A final state has its pole mass.
+        For a final state, return the pole mass.
         """
         return self._thresholds[code]
 
     def lowest_mass(self, code: int) -> float:
-        """The least mass that a state can have as a daughter."""
+        """Return the least mass that a state can have as a daughter."""
         return lowest_mass(self[code], self._thresholds[code])
 
     def mass_range(self, code: int) -> tuple[float, float]:
-        """The ends of a state's thermal Breit-Wigner law; both are the pole unless it is broad."""
+        """Return the ends of a state's thermal Breit-Wigner, or the pole twice if not broad."""
         state = self[code]
         if not state.is_broad:
             return state.mass, state.mass
@@ -107,7 +107,7 @@ class ParticleTable:
         return max(low, cutoff, self.threshold(code)), high
 
     def code_of(self, particle: str | int) -> int:
-        """The code of a state, from its code, its name in this table, or its PDG name."""
+        """Return a state's PDG code, given the code, its name in this table, or its PDG name."""
         if isinstance(particle, str):
             name = particle.strip()
             named = [state.pdg for state in self._states if state.name == name]
@@ -127,7 +127,7 @@ class ParticleTable:
 
     @cached_property
     def checksum(self) -> str:
-        """Of every figure that events depend on, so of everything but the names."""
+        """A hash of every value that events depend on, which is everything but the names."""
         figures = [(state.pdg, *state[2:]) for state in self._states]
         return hashlib.sha256(json.dumps(figures).encode()).hexdigest()[:32]
 
@@ -173,12 +173,12 @@ class ParticleTable:
 
 
 def is_hadron(code: int) -> bool:
-    """True for nuclei too, and false for the photon and leptons."""
+    """Tell whether a code is a hadron or a nucleus, and not the photon or a lepton."""
     return abs(code) >= _FIRST_HADRON
 
 
 def daughters_first(states: Mapping[int, State]) -> Iterator[tuple[int, set[int]]]:
-    """Each code with those of its daughters, which come earlier; or a `graphlib.CycleError`."""
+    """Iterate over (code, daughters' codes), daughters first. A cycle raises `CycleError`."""
     graph = {
         code: {daughter for channel in state.channels for daughter in channel.daughters}
         for code, state in states.items()
@@ -187,10 +187,10 @@ def daughters_first(states: Mapping[int, State]) -> Iterator[tuple[int, set[int]
 
 
 def threshold(state: State, lowest: Mapping[int, float]) -> float:
-    """The least mass at which `state` can decay, given the lowest masses of its daughters.
+    """Return the least mass at which `state` can decay, given its daughters' lowest masses.
 
-    Photons and leptons count only if hadrons alone cannot be reached from the pole. Otherwise a
-    light Delta, which the thermal weight favours, would have nothing left but its rare N gamma.
+    Channels with photons or leptons count only if no hadronic one is open at the pole. Otherwise a
+    light Delta, which the thermal weight favours, could decay only by its rare channel N gamma.
     """
     if not state.channels:
         return state.mass

@@ -28,7 +28,7 @@ FORMATS = {
 
 
 def table_files(path: PathLike, format: str, decays: PathLike | None = None) -> tuple[str, ...]:
-    """The files of a table: the one with the particles, then any with the decays."""
+    """Return the paths of a table's particle file and, if the format has one, its decay file."""
     names = _format(format).names
     path = os.fspath(path)
     os.stat(path)

@@ -1,4 +1,4 @@
-"""From a draft to a table whose every decay is strong or electromagnetic, and can happen."""
+"""Checks and repairs that leave a table with only possible strong and electromagnetic decays."""
 
 from __future__ import annotations
 
@@ -31,8 +31,8 @@ from qstat.events.gas.particle_table import (
     threshold,
 )
 
-_ROUNDING = 0.005  # ratios of three decimals miss a sum of 1 by this much
-_MOST_REPLACED, _MOST_OPENED = 2, 500  # daughters, and the channels that result
+_ROUNDING = 0.005  # ratios rounded to three decimals may miss a sum of 1 by this much
+_MOST_REPLACED, _MOST_OPENED = 2, 500  # limits in `_opened`: daughters replaced, channels made
 _EXAMPLES = 3
 _PI0 = 111
 _DROPPED = "dropped broken channels"
@@ -43,7 +43,7 @@ _WEAK = "weak decays are not run, so these stay undecayed and feed no other hadr
 
 
 def checked(draft: Draft) -> tuple[ParticleTable, list[int], str]:
-    """The table, the codes that its gas emits, and an account of any repairs."""
+    """Return the checked table, the codes that its gas emits, and a description of any repairs."""
     emitted = draft.emitted()
     if {K0, -K0} & set(emitted) and (twice := {K_SHORT, K_LONG} & set(emitted)):
         raise draft.entries[min(twice)].line.error(
@@ -60,7 +60,7 @@ def _is_mixing(parent: int, mode: Mode) -> bool:
 class _Checker:
     def __init__(self, draft: Draft) -> None:
         self._entries = draft.entries
-        # Each kind of repair has its cases by line, since a line may serve several states.
+        # The cases of each kind of repair are keyed by line, since a line may serve several states.
         self._repairs: dict[str, dict[str, str]] = defaultdict(dict)
         for kind, case in draft.repairs:
             self._repairs[kind][case] = case
@@ -107,7 +107,7 @@ class _Checker:
             if state.pdg != _PI0 and not all(_is_mixing(state.pdg, mode) for mode in modes):
                 self._note(_WEAK, entry)
             return state
-        # Beyond the final hadrons, only nuclei and those with charm or bottom live that long.
+        # Apart from FINAL, only nuclei and hadrons with charm or bottom live to decay weakly.
         is_heavy = entry.charges.charm or entry.charges.bottom or abs(state.baryon_number) > 1
         if (
             is_heavy
@@ -131,7 +131,7 @@ class _Checker:
         return state
 
     def _channels(self, entry: Entry, modes: list[Mode]) -> tuple[Channel, ...]:
-        """The sound ones, with those of the same daughters joined, scaled to a sum of 1."""
+        """Return the valid channels, merged if their daughters agree, and scaled to a sum of 1."""
         ratios: dict[tuple[int, ...], float] = defaultdict(float)
         for mode in modes:
             daughters = self._with_strange_kaons(entry, mode.daughters)
@@ -152,7 +152,7 @@ class _Checker:
         return tuple(Channel(ratio / total, daughters) for daughters, ratio in ratios.items())
 
     def _with_strange_kaons(self, entry: Entry, daughters: tuple[int, ...]) -> tuple[int, ...]:
-        """K(S) and K(L) replaced by K0 and its antiparticle, as strangeness demands."""
+        """Replace K(S) and K(L) among the daughters by K0 or anti-K0, to conserve strangeness."""
         others = tuple(code for code in daughters if abs(code) not in (K_SHORT, K_LONG))
         kaons = len(daughters) - len(others)
         if not kaons or not all(code in self._charges or not is_hadron(code) for code in others):
@@ -182,27 +182,29 @@ class _Checker:
         return f"does not conserve {' or '.join(broken).replace('_', ' ')}"
 
     def _is_weak(self, entry: Entry, mode: Mode) -> bool:
-        """Whether a mode has a neutrino, or changes the flavour of a quark."""
+        """Tell whether a mode has a neutrino, or changes the flavour of a quark."""
         daughters = self._with_strange_kaons(entry, mode.daughters)
         if any(abs(code) in NEUTRINOS for code in daughters):
             return True
         hadrons = tuple(filter(is_hadron, daughters))
         if not all(code in self._charges for code in hadrons):
-            return True  # a short list lacks many such daughters
+            return True  # a short table lacks many of the daughters of weak decays
         return self._total(hadrons).flavours != entry.charges.flavours
 
     def _total(self, daughters: tuple[int, ...]) -> Charges:
         return Charges(*map(sum, zip(*(self._charges[code] for code in daughters), strict=True)))
 
     def _borrow(self, code: int) -> None:
-        """Take a final state that the table lacks from the standard one, as a daughter only."""
+        """Copy a missing final state from the standard table, as a daughter that is not emitted."""
         if code not in self._states:
             state = self._states[code] = standard_table()[code]
             self._charges[code] = Charges(state.baryon_number, state.charge, state.strangeness)
 
     def _opened(self, state: State, lowest: dict[int, float]) -> State:
-        """A state below all its thresholds, such as f2(2010) with only phi phi, gets there through
-        the tails of narrow daughters. So these are replaced by their own decays."""
+        """Replace narrow daughters by their own decays, for a state below all its thresholds.
+
+        Such a state, like f2(2010) with only phi phi, decays through those daughters' tails.
+        """
         channels = list(state.channels)
         for _ in range(_MOST_REPLACED):
             parts = (self._one_replaced(channel, state.mass, lowest) for channel in channels)
@@ -233,7 +235,7 @@ class _Checker:
         return min((mass for mass in masses if mass < state.mass), default=0.0)
 
     def _cycle(self, codes: list[int]) -> ValueError:
-        """Blame the step of the cycle that gains the most mass."""
+        """Return the error for a cycle of decays, at the line of the step that gains most mass."""
         masses = [self._states[code].mass for code in codes]
         step = max(range(len(codes) - 1), key=lambda i: masses[i + 1] - masses[i])
         entry = self._entries[codes[step]]

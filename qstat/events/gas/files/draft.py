@@ -39,7 +39,7 @@ class Draft:
     def __init__(self, path: str) -> None:
         self.path = path
         self.entries: dict[int, Entry] = {}
-        self.repairs: list[tuple[str, str]] = []  # the kind of each, and its case
+        self.repairs: list[tuple[str, str]] = []  # (kind of repair, where it was made)
         self._channels = 0
 
     def add(
@@ -54,7 +54,7 @@ class Draft:
         charges: Charges,
         cutoff: float = -1.0,
     ) -> Entry:
-        """A hadron or a nucleus. Without a `cutoff`, it gets that of its lightest channel."""
+        """Add a hadron or a nucleus. The default `cutoff` is the mass of its lightest channel."""
         if code in self.entries:
             raise line.error(f"the code {code} is on line {self.entries[code].line.number} too")
         if len(self.entries) == MOST_STATES:
@@ -90,7 +90,7 @@ class Draft:
         raise ValueError(f"{self.path} lists no hadrons to emit")
 
     def decay_lines(self, path: str) -> Iterator[Line]:
-        """The lines of a separate file of decays, which may be empty only if nothing decays."""
+        """Yield the lines of a separate decay file, which may be empty only if nothing decays."""
         self.emitted()
         is_empty = True
         for line in lines_of(path):
@@ -101,7 +101,7 @@ class Draft:
                 raise ValueError(f"{path} holds no decays, but {entry.state.name} is unstable")
 
     def imply_antiparticles(self, names: dict[int, str]) -> None:
-        """Follow each of these codes by its antiparticle of that name, unless it has an entry."""
+        """Follow each code in `names` by its antiparticle, if missing, with the name given."""
         entries = {}
         for code, entry in self.entries.items():
             entries[code] = entry
@@ -113,7 +113,7 @@ class Draft:
         self.entries = entries
 
     def imply_decays(self, codes: list[int]) -> None:
-        """Give these states the conjugates of their antiparticles' decays."""
+        """Give each state in `codes` the charge conjugates of its antiparticle's decays."""
         for code in codes:
             for ratio, daughters, line in self.entries[-code].modes:
                 conjugates = tuple(map(self._conjugate, daughters))

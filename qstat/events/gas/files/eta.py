@@ -18,14 +18,15 @@ _TWO_PHOTONS, _TWO_PIONS = (PHOTON, PHOTON), (-211, 211)
 def with_radiative_channels(
     ratios: Mapping[tuple[int, ...], float],
 ) -> dict[tuple[int, ...], float] | None:
-    """An eta's ratios by sorted daughters, with those that it lacks. None if it needs none."""
+    """Add the missing radiative channels to the eta's ratios, whose keys are sorted daughters.
+    Return the new ratios, or None if nothing needs adding."""
     missing = {
         daughters: channel.ratio
         for channel in standard_table()[ETA].channels
         if PHOTON in channel.daughters
         and (daughters := tuple(sorted(channel.daughters))) not in ratios
     }
-    if _TWO_PIONS in ratios:  # parity forbids that, so it stands for pi+ pi- gamma
+    if _TWO_PIONS in ratios:  # parity forbids pi+ pi-, so it stands for pi+ pi- gamma
         missing = {key: ratio for key, ratio in missing.items() if key == _TWO_PHOTONS}
     if not ratios or not missing:
         return None

@@ -1,4 +1,4 @@
-"""The pdg-*.dat files of iSS, MUSIC and iS3D: each state's line, then those of its channels."""
+"""The pdg-*.dat files of iSS, MUSIC and iS3D: a line for each state, then one per channel."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from qstat.events.gas.particle_table import is_hadron
 _STATE = "a state of an iSS table: code name mass width 2J+1 B S C bottom 2I+1 Q channels"
 _CHANNEL = "a channel: code n ratio d1 d2 d3 d4 d5"
 _MISCOUNTED = "used the channels that are listed, where their stated number differs"
-# Tables "with decay photons" list a massless state under one of these codes for each source.
+# Tables "with decay photons" give the photons from each source one of these codes, with mass 0.
 _TAGGED_PHOTONS = range(15, 22)
 
 
@@ -53,7 +53,7 @@ def parse(path: str) -> Draft:
 
 
 def _blocks(path: str) -> list[tuple[Line, list[Line]]]:
-    """Each state's line, with the rows between it and the next state."""
+    """Return each state's line, paired with the lines of its channels."""
     blocks: list[tuple[Line, list[Line]]] = []
     for line in lines_of(path):
         is_due = bool(blocks) and len(blocks[-1][1]) < _count(blocks[-1][0])
@@ -73,7 +73,8 @@ def _count(state: Line) -> int:
 
 
 def _check_count(draft: Draft, state: Line, rows: list[Line], is_last: bool) -> None:
-    """The rows overrule the count, unless the file seems cut short or to lack a state's line."""
+    """Compare a state's stated number of channels with its rows. The rows prevail, unless the
+    file seems to be truncated or to lack a state's line."""
     name, count = state.fields[1], _count(state)
     if count == len(rows):
         return

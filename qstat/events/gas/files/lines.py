@@ -1,4 +1,4 @@
-"""The lines of a particle table, as fields that know where they stand."""
+"""The lines of a particle table, split into fields, with their places for error messages."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Line(NamedTuple):
         return int(field.partition(".")[0])
 
     def amount(self, column: int, meaning: str) -> float:
-        """A finite number that is not negative."""
+        """Return a column's value, which must be finite and not negative."""
         field = self.fields[column]
         if not _NUMBER.fullmatch(field) or not 0 <= float(field) < math.inf:
             raise self.error(f"{meaning} is {field[:40]!r}, not a number of 0 or more, such as 0.5")
@@ -49,7 +49,7 @@ class Line(NamedTuple):
 
 
 def lines_of(path: str) -> Iterator[Line]:
-    """The lines that hold more than a comment."""
+    """Yield the lines of a file that hold more than a comment."""
     with open(path, "rb") as file:
         data = file.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:

@@ -16,12 +16,12 @@ _SIGNS = {2: "⁺⁺", 1: "⁺", 0: "⁰", -1: "⁻", -2: "⁻⁻"}
 _BAR = "\N{COMBINING OVERLINE}"
 _PHOTON_NAME = "\N{GREEK SMALL LETTER GAMMA}"
 _LARGEST_MULTIPLET = 4
-_STABLE_BELOW = 1e-5  # GeV of width
+_STABLE_BELOW = 1e-5  # GeV; a narrower state is stable
 _NUCLEAR_STATES = {2: 3, 3: 2, 4: 1}  # 2J + 1 by the number of baryons
 
 
 class _Names:
-    """The codes of each state, and of each multiplet of hadrons by rising charge."""
+    """The PDG codes by name: of each state, and of each hadron multiplet by rising charge."""
 
     def __init__(self) -> None:
         self.states: dict[str, int] = {}
@@ -62,7 +62,7 @@ def _stem(name: str) -> str:
 
 
 def _add_multiplet(draft: Draft, names: _Names, line: Line) -> dict[int, str]:
-    """Returns the names of the antiparticles of its hadrons."""
+    """Add the states on one line of particles.txt. Return their antiparticles' names, by code."""
     line.require(5, _MULTIPLET, or_more=True)
     mass, width = line.amount(1, "the mass"), line.amount(2, "the width")
     if line.fields[3] not in ("+", "-"):
@@ -112,7 +112,7 @@ def _is_heavy(code: int) -> bool:
 
 
 def _degeneracy(code: int, charges: Charges, line: Line) -> int:
-    if abs(code) < FIRST_NUCLEUS:  # an eighth digit adds to the last
+    if abs(code) < FIRST_NUCLEUS:  # 2J + 1 is the last digit, plus the eighth from the right
         return max(abs(code) % 10 + abs(code) // 10**7, 1)
     if abs(charges.baryon_number) not in _NUCLEAR_STATES:
         raise line.error(f"SMASH has no spin for the nucleus {code}")
@@ -129,7 +129,7 @@ def _anti_name(name: str, code: int, charges: Charges) -> str:
 
 
 def _start_section(names: _Names, line: Line, sections: dict[str, Line]) -> list[int]:
-    """The codes of the parents; there are none for a lepton."""
+    """Start a multiplet's section of decays, and return the parents' codes (none for a lepton)."""
     name = line.fields[0]
     if name in sections:
         raise line.error(f"the decays of {name} start on line {sections[name].number} too")
@@ -179,7 +179,7 @@ def _by_isospin(
 def _by_charge(
     parents: list[Entry], names: _Names, daughters: list[str], line: Line
 ) -> list[tuple[int, float, tuple[int, ...]]]:
-    """A line that names states is for the parent with their charge."""
+    """Assign a channel whose daughters are single states to the parent with their total charge."""
     for name in daughters:
         if name not in names.states:
             raise line.error(f"{name} needs a charge, since not all daughters are multiplets")

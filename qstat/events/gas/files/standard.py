@@ -19,7 +19,7 @@ def standard_table() -> ParticleTable:
 
 
 def standard_codes() -> tuple[int, ...]:
-    """The states that the standard gas emits."""
+    """Return the PDG codes of the states that the standard gas emits."""
     return _shipped()[1]
 
 
@@ -35,7 +35,7 @@ def _shipped() -> tuple[ParticleTable, tuple[int, ...]]:
 
 
 def parse(text: str) -> tuple[ParticleTable, tuple[int, ...]]:
-    """The table, and the codes that are emitted. The tests check its physics, so this need not."""
+    """Return the table and the emitted codes. The physics is checked by the tests, not here."""
     lines = [line for line in text.splitlines() if line.strip()[:1] not in ("", "#")]
     if lines[0] != FORMAT or lines[-1] != "end":
         raise ValueError(f"expected {FORMAT!r} first and 'end' last")

@@ -62,7 +62,8 @@ def _anti_name(name: str, charges: Charges) -> str:
 
 
 def _add_decays(draft: Draft, path: str) -> set[int]:
-    """Returns the codes in the list that have a block. The file may serve longer lists too."""
+    """Read decays.dat, and return the codes in the draft that got channels from it. Blocks for
+    other codes are ignored, since the file may serve longer lists too."""
     blocks = set()
     lines = draft.decay_lines(path)
     for head in lines:
