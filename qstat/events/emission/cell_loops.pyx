@@ -9,13 +9,13 @@ from qstat._core.hadrons.records cimport Cell
 
 @cython.wraparound(False)
 def partition(uint64_t[::1] values, const uint8_t[::1] is_first, uint64_t[::1] room):
-    """Move some values to the front, and the others behind them. Each side keeps its order."""
+    """Move the values marked by `is_first` to the front. Both parts keep their order."""
     cdef Py_ssize_t i, front = 0, n = values.shape[0]
     cdef uint64_t value
     if is_first.shape[0] != n or room.shape[0] < n:
         raise ValueError("the shapes do not fit")
     with nogil:
-        for i in range(n):  # without a branch, which could not be foreseen
+        for i in range(n):  # branch-free, because the branch would be unpredictable
             value = values[i]
             values[front], room[i - front] = value, value
             front += is_first[i]

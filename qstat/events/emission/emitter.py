@@ -1,4 +1,4 @@
-"""The events that follow from a set-up and a key."""
+"""Emitters, which make the hadrons of events from a set-up and a random key."""
 
 from __future__ import annotations
 
@@ -17,23 +17,23 @@ from qstat.events.emission.setup import MAX_CANDIDATES, Setup
 from qstat.events.sources.cells import Cells
 from qstat.events.sources.flow import mean_gamma
 
-_JOB = 1 << 18  # candidates between looks at Ctrl-C
+_JOB = 1 << 18  # candidates between checks for Ctrl-C
 
-#: It tries some candidates, writes the hadrons and perhaps their origins, and counts them.
+#: A job tries candidates, writes the hadrons and perhaps their origins, and returns their number.
 Job = Callable[..., int]
 
 
 class Emitter:
-    """Threads may share one. It holds no reference to its source, so that the source can die."""
+    """A thread-safe maker of events. It does not refer to its source, which can thus be freed."""
 
     dtype = HADRON
-    candidates: float  # that an event tries on average
-    candidates_per_event: float  # about the most rows that an event can have on average
+    candidates: float  # the mean number of candidates that an event tries
+    candidates_per_event: float  # an approximate upper bound on an event's mean number of rows
 
     def hadrons(
         self, key: tuple[int, int], events: range, room: NDArray[Any] | None = None
     ) -> NDArray[Any]:
-        """The rows of consecutive events. They are the start of `room`, if that is large enough."""
+        """Return the rows of consecutive events, written into `room` if they are sure to fit."""
         most, jobs = self.jobs(key, events, _JOB)
         out, found = self._rows(most, room), 0
         for emit in jobs:
@@ -45,19 +45,19 @@ class Emitter:
 
     @staticmethod
     def _first(count: int, out: NDArray[Any], room: NDArray[Any] | None) -> NDArray[Any]:
-        """Pages that no hadron has reached were never touched, and are given back."""
+        """Return the first `count` rows. Unless `out` is `room`, free the untouched rest."""
         if out is room:
             return out[:count]
         out.resize(count, refcheck=False)
         return out
 
     def jobs(self, key: tuple[int, int], events: range, size: int) -> tuple[int, Iterator[Job]]:
-        """The most hadrons that these events can have, and jobs that each write up to `size`."""
+        """Return a bound on the events' hadrons, and jobs that each write up to `size` hadrons."""
         raise NotImplementedError
 
 
 class Poisson(Emitter):
-    """Each event has a Poisson number of candidates."""
+    """An emitter whose events each have a Poisson number of candidates."""
 
     def __init__(self, setup: Setup | None, stages: list[Stage]) -> None:
         self._emission = Emission(stages)
@@ -76,7 +76,7 @@ class Poisson(Emitter):
         return sum(int(self._starts(key, part)[-1]) for part in parts), jobs()
 
     def _starts(self, key: tuple[int, int], events: range) -> Ints:
-        """The running total of the events' numbers of candidates, from 0."""
+        """Return the cumulative sum of the events' numbers of candidates, starting from 0."""
         (fewest, cdf), deviates = self._counts, np.empty(len(events))
         event_deviates(key, events.start, deviates)
         starts = np.zeros(len(events) + 1, np.int64)
@@ -85,7 +85,7 @@ class Poisson(Emitter):
 
     @cached_property
     def _counts(self) -> tuple[int, Floats]:
-        """The least count that a double can reach, and the cdf from there on."""
+        """The least Poisson count with a non-negligible probability, and the cdf from there on."""
         mean = self.candidates
         mode, reach = int(mean), int(10 * math.sqrt(mean)) + 40
         fewest = max(mode - reach, 0)

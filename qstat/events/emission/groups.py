@@ -18,8 +18,8 @@ from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.numerics.reproducible import exp
 
-_MAX_GROUPS = 256  # so that a byte names each
-_MANY = 40_000  # cells, which are worth a thread
+_MAX_GROUPS = 256  # so that a group's label fits in a byte
+_MANY = 40_000  # the number of cells that is worth a thread
 _TOLERATED_WASTE = 0.25  # an overestimate of the share of candidates lost to loose bounds
 
 
@@ -40,14 +40,14 @@ class _Kinds(NamedTuple):
     q: Floats
     charges: Floats  # rows B, S and Q
     degeneracy: Floats
-    potentials: Floats  # beyond those of the charges
+    potentials: Floats  # each species' mu minus (B mu_B + S mu_S + Q mu_Q)
 
 
 class _Group:
     def __init__(self, columns: Floats, box: Floats, kinds: _Kinds) -> None:
-        """`columns` has the rows beta, alpha_B, alpha_S and alpha_Q, the volume and the members.
+        """Bound the cells in `columns`, whose rows are beta, three alphas, volume and index.
 
-        `box` has the least and the greatest of each of the first four.
+        `box` has the minimum and the maximum of beta, alpha_B, alpha_S and alpha_Q.
         """
         self._columns, self._kinds = columns, kinds
         self.members: Indices = columns[5].view(np.int64)
@@ -58,7 +58,7 @@ class _Group:
             axis=0
         )
         mu = alpha * self.T + kinds.potentials
-        # No cell has a boson with mu above its mass, so the bound need not either.
+        # No cell has a boson with mu above its mass, so the bound's mu can be capped at the mass.
         self.mu = np.where(kinds.q < 0, np.minimum(mu, kinds.mass), mu)
 
         gap = (kinds.mass - self.mu) / self.T
@@ -90,7 +90,7 @@ class _Group:
 
 
 def group_cells(fireball: Fireball) -> Groups:
-    """Halve the most wasteful group until the bounds are tight."""
+    """Group the cells, by halving the most wasteful group until the bounds are tight."""
     cells, chosen, threads = fireball.cells, fireball.chosen, fireball.threads
     columns, hadrons = np.empty((6, chosen.size)), fireball.hadrons
     kinds = _Kinds(

@@ -26,9 +26,9 @@ MAX_CANDIDATES = 20_000_000  # on average, in one event
 
 
 class Picks(NamedTuple):
-    """What candidates are picked from: the species or, with widths, bins of their masses."""
+    """The choices, or picks, for a candidate: the species or, with widths, their mass bins."""
 
-    kinds: Indices  # the place of each pick's species in the gas
+    kinds: Indices  # the index of each pick's species in the gas
     mass: Floats  # the lowest mass of each pick
     q: Floats
     states: Floats
@@ -41,7 +41,7 @@ class Setup(NamedTuple):
     picks: Picks
     species: Records  # a record for each pick
     cells: Records  # a record for each cell that has candidates
-    used: slice | Indices  # the places of these cells among the fireball's chosen ones
+    used: slice | Indices  # the indices of these cells among the fireball's chosen cells
     labels: NDArray[np.uint8]  # the group of each cell
     volume: Floats
     rates: Floats  # the mean number of candidates from each cell
@@ -96,7 +96,7 @@ def keeps_every_candidate(fireball: Fireball, setup: Setup) -> bool:
 
 
 def bounding_volume(cells: Cells, widths: bool) -> float:
-    """Return the volume to which a blast wave's candidates are proportional, below their limit."""
+    """Return the volume that sets a blast wave's number of candidates, below MAX_CANDIDATES."""
     flow, volume = cells.blast, float(cells.volume[0])
     if flow and (widths or not cells.has_one_bound):
         return volume * in_patches(flow)[1] / flow.gamma_max

@@ -1,4 +1,4 @@
-"""The stages of ideal emission that depend on the set-up. pipeline.py has the order of all."""
+"""The stages of ideal emission that depend on the set-up. pipeline.py puts all stages in order."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from qstat.events.emission.setup import Setup
 from qstat.events.sources.cells import Cells, Geometry
 from qstat.table.defaults import default_grid
 
-_FEW = 4096  # cells or laws; for up to so many, a table of precomputed values stays in cache
+_FEW = 4096  # up to this many cells or distributions, a precomputed table stays in cache
 
 
 def pick_cell_and_species(setup: Setup, is_steered: bool) -> Stage:
-    """Pick by the rates; or with equal weights, so that exact charges can dictate each pick."""
+    """Pick by the rates or, if steered, by equal weights, so that `Filling` dictates each pick."""
     rates, densities = setup.rates, setup.densities
     if is_steered:
         rates, densities = np.ones_like(rates), np.ones_like(densities)
@@ -23,7 +23,7 @@ def pick_cell_and_species(setup: Setup, is_steered: bool) -> Stage:
 
 
 def momentum_in_rest_frame(setup: Setup) -> list[Stage]:
-    """Find the cell's rest frame, and draw the size of the momentum from the bounding gas."""
+    """Find the cell's rest frame, and draw |p| from the bounding gas."""
     for statistics in (-1, 1):
         default_grid(statistics, 0)  # loads the envelopes that Sizes looks up
     has_few_cells = not setup.flow_stage and setup.cells.size <= _FEW
