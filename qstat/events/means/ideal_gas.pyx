@@ -1,4 +1,4 @@
-"""Numbers and entropies of many ideal gases, quickly. Their bits never vary.
+"""Fast number and entropy densities of many ideal gases, with the same bits on every processor.
 
 The trapezoidal rule in t = sqrt(kinetic energy / T) converges exponentially, at a rate that is set
 by the distance from the real axis to the integrand's nearest singularity.
@@ -15,9 +15,9 @@ from qstat._core.simd.vector cimport exp, expm1, maximum, minimum, sqrt
 cdef enum:
     BLOCK = 64  # gases that are summed together
 
-cdef double LEAST_GAP = 1e-7  # of a boson
+cdef double LEAST_GAP = 1e-7  # the least (m - mu)/T of a boson
 cdef double WIDEST_STEP = 0.55
-cdef double REACH = 30.0  # of the kinetic energy above the Fermi edge, over T
+cdef double REACH = 30.0  # the cutoff of the kinetic energy above the Fermi edge, over T
 
 
 cdef struct Block:
@@ -28,7 +28,7 @@ cdef struct Block:
 
 
 cdef inline void integrate(Block* gases, int first, int last, double step) noexcept nogil:
-    """Some gases with one step. Only a gas that is alone may have a negative gap."""
+    """Integrate gases first to last - 1 with one step size. A negative gap needs its own call."""
     cdef double depth = maximum(-gases.gap[first], 0.0) if last == first + 1 else 0.0
     cdef double kinetic, grown, weight, a, f, part, excess
     cdef int i, k
@@ -52,16 +52,16 @@ cdef inline void integrate(Block* gases, int first, int last, double step) noexc
 
 
 cdef inline double step_for(double a, double gap, double q) noexcept nogil:
-    """A quarter of the distance to the nearest pole or branch point."""
+    """Return the step in t: a quarter of the distance to the nearest pole or branch point."""
     cdef double square = 0.5 * (sqrt(gap * gap + M_PI * M_PI) + gap) if q > 0.0 else gap
     return minimum(0.25 * sqrt(maximum(minimum(square, 2.0 * a), LEAST_GAP)), WIDEST_STEP)
 
 
 @cython.wraparound(False)
 def thermal_integrals(const double[::1] a, const double[::1] gaps, const double[::1] q):
-    """For m/T, (m - mu)/T and q: rows of n, dn/d(mu/T), s and ds/d(mu/T), in units of T^3.
+    """Return rows of n, dn/d(mu/T), s and ds/d(mu/T) over T^3, given m/T, gap = (m - mu)/T and q.
 
-    Where the gap is positive they are multiplied by exp(gap), so that none underflows.
+    Where the gap is positive the results are multiplied by exp(gap), so that none underflows.
     """
     if not a.shape[0] == gaps.shape[0] == q.shape[0]:
         raise ValueError("the shapes do not fit")

@@ -1,8 +1,9 @@
 """The Cooper-Frye integral over many cells, as a function of the mass.
 
-The weight W of ``flux.pxd`` is max(s0, 0) + s (v - v0)^2 / (4 v), where v0 = |s0|/s and the second
-term counts only above v0. The integrand is smooth in 1/T and mu, so each cell hands its share of
-both terms to a few nodes, by polynomial interpolation. No array has cells times species.
+The flux weight W of ``flux.pxd`` at the speed v is max(s0, 0) + s (v - v0)^2 / (4 v). Here s0 and s
+are the time part and the spatial length of the surface element at rest, and the second term counts
+only above v0 = |s0|/s. The integrand is smooth in 1/T and mu, so polynomial interpolation moves
+each cell's terms onto a few nodes. No array has the size of cells times species.
 
 Events with exact charges depend on these numbers, so their bits are the same on every processor.
 """
@@ -51,9 +52,9 @@ def elements_of(cells: Cells, chosen: Indices) -> Elements:
 def densities(
     mass: Floats, T: Floats | float, mu: Floats, q: Floats | float, states: Floats | float = 1.0
 ) -> Floats:
-    """Hadrons per fm^3. The arguments broadcast. Events depend on these bits, which never vary."""
+    """Return hadrons per fm^3. The arguments broadcast. Events depend on the exact bits."""
     a, gap, signs = np.broadcast_arrays(mass / T, (mass - mu) / T, q)
-    # Antiparticles and isospin partners often share a law.
+    # Antiparticles and isospin partners often share a distribution.
     laws, which = np.unique(a * signs + 1j * gap, return_inverse=True)
     integrals = totals(np.abs(laws.real), laws.imag, np.copysign(1, laws.real))
     integrals = integrals[which].reshape(a.shape)
@@ -63,7 +64,7 @@ def densities(
 
 
 class _Box(NamedTuple):
-    """Nodes that stand for some cells."""
+    """Nodes in T and mu, whose weights replace a set of cells in the integral."""
 
     T: Floats
     mu: Floats
@@ -72,7 +73,7 @@ class _Box(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Some cells, as one family of species sees them."""
+    """A set of cells, with the chemical potential that one family of species has in each."""
 
     T: Floats
     beta: Floats
@@ -85,9 +86,9 @@ class Part(NamedTuple):
 
 
 def numbers_at(masses: Floats, q: float, cells: Part) -> Floats:
-    """The mean number of one state with each of these masses.
+    """Return the mean number of hadrons that the cells emit, per spin state, at each mass.
 
-    It is quickest if the cells are in the order of their v0.
+    The sum is fastest if the cells are sorted by v0.
     """
     total = np.zeros(masses.size)
     ends = masses.min(), masses.max()
@@ -100,7 +101,7 @@ def numbers_at(masses: Floats, q: float, cells: Part) -> Floats:
 def _boxes(
     cells: Part, q: float, lightest: float, heaviest: float
 ) -> Iterator[tuple[Part, tuple[Axis, Axis] | None]]:
-    """Sets of cells, each with the axes that interpolate over it; or None if they are few."""
+    """Yield sets of cells, each with its interpolation axes, or with None if it has few cells."""
     waiting = [cells] if cells.T.size else []
     while waiting:
         own = waiting.pop()
@@ -109,7 +110,7 @@ def _boxes(
             (cold - hot) * (max(heaviest - low, high - lightest) + 6 / hot),
             (high - low) * cold,
         ]
-        if q < 0 and high > low:  # keep as far from condensation as the box is wide
+        if q < 0 and high > low:  # a box may be no wider than its distance from condensation
             widths[1] = max(widths[1], _WIDEST_BOX * (high - low) / max(lightest - high, 1e-300))
         first, second = (math.ceil(4 + 2 * min(w, _WIDEST_BOX)) if w else 1 for w in widths)
         if own.T.size <= first * second:
@@ -125,7 +126,7 @@ def _boxes(
 
 
 def _grid(T: Floats, mu: Floats, lightest: float, heaviest: float) -> Floats:
-    """Values of p/m at equal steps of their logarithm, which resolve any Fermi edge."""
+    """Return a logarithmic grid of p/m that is fine enough to resolve any Fermi edge."""
     depth = float(np.max((mu - lightest) / T)) if mu.max() > lightest else 0
     kinetic = (depth + 45) * T.max() / lightest
     first, last = 1e-3 * math.sqrt(T.min() / heaviest), math.sqrt(kinetic * (kinetic + 2))
@@ -134,7 +135,7 @@ def _grid(T: Floats, mu: Floats, lightest: float, heaviest: float) -> Floats:
 
 
 def _gather(cells: Part, axes: tuple[Axis, Axis] | None, sizes: Floats | None) -> _Box:
-    """Sum the terms of W over the cells whose v0 lies at each speed, and then up the speeds."""
+    """Move the cells' terms of W onto nodes. Each speed sums the cells whose v0 is below it."""
     speeds = np.zeros(0) if sizes is None else sizes / np.sqrt(1 + sizes * sizes)
     if axes is None:
         _, beta, mu, (volume, s, v0) = cells
@@ -174,7 +175,7 @@ def _integrate(box: _Box, q: float, sizes: Floats | None, masses: Floats) -> Flo
 
 
 def _smoothly(function: Callable[[Floats], Floats], masses: Floats) -> Floats:
-    """A costly function that never rises, at many masses, by interpolating its logarithm."""
+    """Evaluate a costly, non-increasing function at many masses, by interpolating its log."""
     if masses.size <= 2 * _MASS_NODES:
         return function(masses)
     logarithms = log(masses)

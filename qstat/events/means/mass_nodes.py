@@ -1,4 +1,4 @@
-"""A few masses that stand for the thousands of a mass rule. Their bits never vary."""
+"""Quadratures over mass, cut from thousands of nodes to a few, with the same bits everywhere."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from qstat.events.numerics.reproducible import exp, log, product
 
 
 def condensed(masses: Floats, weights: Floats, order: int, scale: float) -> tuple[Floats, Floats]:
-    """Nodes, and a row of weights for each, that give the same sums of a smooth function.
+    """Return `order` masses, each with a row of weights, that preserve sums of smooth functions.
 
-    `masses` ascend, and `weights` has a row for each. The nodes crowd within `scale` of the
+    `masses` ascend, and `weights` has a row for each. The new masses crowd within `scale` of the
     lightest, where a thermal weight is steepest.
     """
     u = log(1 + (masses - masses[0]) / scale)

@@ -14,10 +14,10 @@ def moments(
     first, second, const double[::1] volume, const double[::1] s, const double[::1] v0,
     const double[::1] speeds,
 ):
-    """Sums by the place of v0 among the speeds, the degree along each axis, and the term.
+    """Sum each term of the flux weight over the cells, times Chebyshev polynomials on two axes.
 
-    `first` and `second` are each an `Axis`. The terms are the volume, s, s v0 and s v0^2. It is
-    quickest if the cells are in the order of their v0.
+    The result's indices are the place of v0 among `speeds`, the degrees along the `Axis` `second`
+    and along `first`, and the term: volume, s, s v0 or s v0^2. Cells sorted by v0 are fastest.
     """
     cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef const double[::1] x = first.values, y = second.values

@@ -1,6 +1,6 @@
 """The mean numbers of hadrons in an event.
 
-Some events depend on the primordial ones, so those have the same bits on every processor.
+Events with exact charges depend on the primordial means, so every processor gives the same bits.
 """
 
 from __future__ import annotations
@@ -19,8 +19,8 @@ from qstat.events.fireball import Fireball
 from qstat.events.means.integrals import Elements, Part, elements_of, numbers_at
 from qstat.species import Species
 
-#: Species of one family differ only in their masses, and so share an integral. A family is q; B, S
-#: and Q, or 0 for a charge that does not matter; and the species' own potential, if it has one.
+#: Species of one family differ only in their masses, and so share an integral. The tuple holds the
+#: statistics q; B, S and Q, each 0 if it does not matter; and the species' own potential, if any.
 Family = tuple[float, ...]
 ByFamily = dict[Family, Floats]
 #: For each species, a rule to integrate over its mass: ascending masses, and weights that sum to 1.
@@ -29,10 +29,10 @@ Rules = list[tuple[Floats, Floats]]
 
 class Means(NamedTuple):
     codes: list[int]
-    masses: list[Floats]  # for each species, the masses of its rule
+    masses: list[Floats]  # for each species, the nodes of its quadrature over mass
     numbers: list[Floats]  # for each species, its primordial hadrons at each of these masses
     totals: tuple[int, ...] = ()  # with exact charges, the B, S and Q of every event
-    final: dict[int, float] | None = None  # with decays, the numbers after them
+    final: dict[int, float] | None = None  # the mean numbers after decays, if there are any
 
     def sums(self) -> Floats:
         return np.array([each.sum() for each in self.numbers])
@@ -61,9 +61,10 @@ def means_from(
     rules: Rules,
     sees_charges: bool = False,
 ) -> Means:
-    """Sort the species into families, and let `integral` give one state's number at each mass.
+    """Sort the species into families, and integrate each family once to get the means.
 
-    With `sees_charges`, the integral depends on a charge even where its potential is 0.
+    `integral` maps each family's masses to mean numbers per spin state. With `sees_charges`, it
+    depends on a charge even where the charge's potential is 0.
     """
     gas, masses = fireball.gas, [rule[0] for rule in rules]
     matters = [sees_charges or bool(row.take(fireball.chosen).any()) for row in fireball.cells.mu]
@@ -84,7 +85,7 @@ def means_from(
 def ideal_numbers(
     fireball: Fireball, chosen: Indices, elements: Elements, masses: ByFamily
 ) -> ByFamily:
-    """Return the mean number of one state with each of the masses, from these cells."""
+    """Return the mean number that these cells emit per spin state, for each family and mass."""
     order = np.argsort(elements.v0, kind="stable")
     elements, chosen = Elements(*(column.take(order) for column in elements)), chosen.take(order)
     T, mu = fireball.cells.T.take(chosen), [row.take(chosen) for row in fireball.cells.mu]

@@ -15,15 +15,15 @@ from qstat.warnings import AccuracyWarning, Remarks
 
 __all__ = ["PROMISED", "Part", "RestFrame", "rest_frame_of", "spectra_of"]
 
-_BAND = 3.0  # GeV; the top of the first band of pT, and each further one is twice as high
-PROMISED = 3.0  # GeV; the pT up to which a loss of accuracy has a warning
-_UNDERFLOW = 720.0  # a kinetic energy, over T, at which nothing is left
+_BAND = 3.0  # GeV; the top of the first band of pT; each further band ends twice as high
+PROMISED = 3.0  # GeV; the pT up to which a loss of accuracy gives a warning
+_UNDERFLOW = 720.0  # a kinetic energy, over T, at which the Boltzmann factor underflows
 
 
 def spectra_of(
     cells: Cells, rest: RestFrame, feed_down: dict[int, list[Part]], pt: Floats, codes: list[int]
 ) -> tuple[list[Floats], Remarks]:
-    """Return rows of dN/dpT and of v2 for each species. `feed_down` is what decays add to it."""
+    """Return rows of dN/dpT and of v2 for each species. `feed_down` has the terms from decays."""
     flow = cells.blast
     assert flow
     parts = [
@@ -33,7 +33,7 @@ def spectra_of(
     ]
     sums, scaled = np.zeros((len(codes), 2, pt.size)), pt / rest.T
     if parts and pt.size:
-        # Momenta go in bands that do not depend on the wave, which keeps the result smooth.
+        # The bands of pT are fixed, so that the result varies smoothly with the wave's parameters.
         tops, bands = np.unique(np.ceil(np.log2(np.maximum(pt / _BAND, 1))), return_inverse=True)
         steps = [[_step(part, flow, _BAND * 2**top / rest.T) for top in tops] for _, part in parts]
         heaviest = max(part.distribution.mass for _, part in parts)
@@ -67,14 +67,14 @@ def _on_tails(parts: list[Part], flow: Flow, pt: Floats, T: float) -> Remarks:
 
 
 def _step(part: Part, flow: Flow, pt: float) -> float:
-    """In the flow's rapidity, up to this pT over T. It follows the spectrum's rate of change."""
+    """Return a step in the flow's rapidity that resolves the spectrum up to `pt`, which is pT/T."""
     mass, fastest = part.distribution.mass, fastest_rapidity(flow)
     steepest = math.sqrt(_UNDERFLOW * (_UNDERFLOW + 2 * mass))
-    # Slow hadrons come from where the flow is weakest, as far as that has any area.
+    # Slow hadrons come from the region of weakest flow, unless its area is too small to count.
     slow = min(mass * math.sinh(fastest), steepest)
     if flow.power:
         slow = min(slow, math.sqrt(2 * mass / flow.power) + 2 / flow.power)
     rate = 5 + 1.3 * slow + 3.5 * part.sharpness
-    # Fast ones come from the edge.
+    # Fast hadrons come from the edge.
     fast = pt * math.cosh(fastest) - math.hypot(pt, mass) * math.sinh(fastest)
     return part.stride / max(rate, 2.2 * min(fast, steepest))

@@ -18,7 +18,7 @@ cdef enum:
     MOST_NODES = 1 << 16  # on one axis
 
 cpdef enum:
-    PER_ROOT = 96  # entries of a table in each unit of the square root of the kinetic energy
+    PER_ROOT = 96  # table entries per unit of the square root of the kinetic energy
 
 
 cdef struct Axis:
@@ -29,7 +29,10 @@ cdef struct Axis:
 
 
 cdef void lay_rapidities(Axis* axis, double slope, double core, double step, double reach) noexcept:
-    """sinh(y/2) is in proportion to the sinh of the variable. `slope` is 2 mT cosh(rho)."""
+    """Fill the nodes in y, at equal steps of t, where sinh(y/2) is proportional to sinh(t).
+
+    `slope` is 2 mT cosh(rho).
+    """
     cdef double scale = 0.5 / sqrt(1.0 + slope / core), growth = exp(step), grown = 1.0, square
     cdef int k
     for k in range(MOST_NODES):
@@ -43,7 +46,10 @@ cdef void lay_rapidities(Axis* axis, double slope, double core, double step, dou
 
 
 cdef void lay_azimuths(Axis* axis, double slope, double core, int count, double reach) noexcept:
-    """tan(phi/2) is in proportion to the tangent of half the variable. `slope` is pT sinh(rho)."""
+    """Fill the nodes in phi, at equal steps of t, where tan(phi/2) is proportional to tan(t/2).
+
+    `slope` is pT sinh(rho).
+    """
     cdef double squeeze = 1.0 / (1.0 + 2.0 * slope / core), scale = 2 * M_PI * sqrt(squeeze) / count
     cdef double c = cos(M_PI / (4 * count)), s = sin(M_PI / (4 * count))
     cdef double turn_c = c * c - s * s, turn_s = 2.0 * s * c, inverse, drop
@@ -60,10 +66,10 @@ cdef void lay_azimuths(Axis* axis, double slope, double core, int count, double 
 
 
 cdef class Distribution:
-    """Of hadrons with one mass: E dN/d^3p is in proportion to E f1 + gamma f2."""
+    """A rest-frame distribution at one mass. E dN/d^3p is proportional to E f1 + gamma f2."""
 
     cdef readonly double mass
-    cdef double plateau  # the kinetic energy above which it falls like exp(-K)
+    cdef double plateau  # the kinetic energy above which the distribution falls like exp(-K)
     cdef Axis y, phi
 
     def __init__(self, double mass, double plateau):
@@ -72,11 +78,11 @@ cdef class Distribution:
     cdef void integrate(
         self, double least, double mt, double gamma, double along, double* out
     ) noexcept:
-        """Over y and phi, with the weights 1 and cos(2 phi). `along` is pT sinh(rho)."""
+        """Integrate over y and phi, with weights 1 and cos(2 phi). `along` is pT sinh(rho)."""
 
     @cython.wraparound(False)
     def boosted(self, const double[::1] pt, const double[::1] rho, const double[:, ::1] weights):
-        """Rows of both integrals at each pT, summed over flows with a column of weights each."""
+        """Return both integrals at each pT, summed over `rho` with a column of `weights` each."""
         result = np.zeros((2, pt.shape[0]))
         cdef double[:, ::1] out = result
         cdef const double[::1] cosh = np.cosh(rho), sinh = np.sinh(rho)
@@ -106,7 +112,7 @@ cdef class Distribution:
 
 @cython.final
 cdef class Thermal(Distribution):
-    """f1 is the occupation number, times exp(gap) if the gap, m - mu, is positive. f2 is 0."""
+    """A thermal distribution: f2 = 0, and f1 is the occupation number times exp(max(m - mu, 0))."""
 
     cdef double gap, q
 
@@ -140,9 +146,9 @@ cdef class Thermal(Distribution):
 
 @cython.final
 cdef class Tabulated(Distribution):
-    """Rows of f1 and f2, from sqrt(K) = -1/PER_ROOT on. They are 0 beyond the table.
+    """A distribution given by a table of f1 and f2 against sqrt(K), and 0 beyond the table.
 
-    A `fineness` above 1 shortens the steps, for functions with sharper features.
+    The rows start at -1/PER_ROOT. A `fineness` above 1 shortens the steps, for sharper features.
     """
 
     cdef const double[:, ::1] table

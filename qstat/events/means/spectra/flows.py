@@ -15,16 +15,16 @@ _MOST_POINTS = 3e7
 
 
 class Rule(NamedTuple):
-    """For the means of R and of R cos(2 phi), where R is an even function of the rapidity.
+    """A quadrature for the means of R and of R cos(2 phi) over the ellipse.
 
-    phi is the azimuth of the flow.
+    R is any even function of the flow's rapidity, and phi is the azimuth of the flow.
     """
 
     rapidities: Floats
     weights: Floats  # a column for each mean
 
     def coarsened(self, step: float) -> Rule:
-        """At multiples of a longer step."""
+        """Return this quadrature with its nodes moved to the multiples of a longer step."""
         grid = np.zeros((int(self.rapidities[-1] / step) + ORDER + 1, 2))
         spread(self.rapidities / step + BELOW, self.weights, grid)
         return _rule(grid, step)
@@ -35,7 +35,7 @@ def fastest_rapidity(flow: Flow) -> float:
 
 
 def rapidity_rule(flow: Flow, step: float, depth: float) -> Rule:
-    """For functions that the step resolves. The innermost exp(-depth) of the area is left out."""
+    """Return a quadrature with this rapidity step. It omits the inner exp(-depth) of the area."""
     fastest = fastest_rapidity(flow)
     # As in mean_gamma, the variable is the logit of the area inside a point.
     stride = 1 / max(3.5, flow.power, fastest / (8 * step))
@@ -62,7 +62,7 @@ def rapidity_rule(flow: Flow, step: float, depth: float) -> Rule:
 
 
 def _rule(grid: Floats, step: float) -> Rule:
-    """The grid begins BELOW steps under 0, where it is folded."""
+    """Make a quadrature from weights that begin BELOW steps under 0, by folding them at 0."""
     grid[BELOW + 1 : 2 * BELOW + 1] += grid[:BELOW][::-1]
     used = np.flatnonzero(grid[BELOW:, 0])
     return Rule(step * used.astype(np.float64), grid[BELOW + used])
@@ -74,7 +74,7 @@ def _rapidity(flow: Flow, value: Floats) -> Floats:
 
 
 def _sectors(flow: Flow, step: float, fastest: float) -> int:
-    """How many azimuths a quadrant needs."""
+    """Return the number of azimuths that a quadrant of the ellipse needs."""
     if not flow.rho2:
         return 1
     swing = 2 * flow.edge * abs(flow.rho2)  # about the most that rho changes in a radian
@@ -85,9 +85,9 @@ def _sectors(flow: Flow, step: float, fastest: float) -> int:
 
 
 def _azimuths(flow: Flow, sectors: int) -> tuple[Floats, Floats]:
-    """cos(2 phi) and shares of the area, at equal steps of an angle that keeps both smooth."""
+    """Return cos(2 phi) and area fractions, at equal steps of an angle that keeps both smooth."""
     ratio = flow.radius_x / flow.radius_y
-    if not flow.rho2:  # as fast at every azimuth, so the mean of the cosine will do
+    if not flow.rho2:  # the speed is the same at every azimuth, so the mean cosine is enough
         return np.array([(1 - ratio) / (1 + ratio)]), np.ones(1)
     y = np.sin((np.arange(sectors) + 0.5) * (math.pi / 2 / sectors)) ** 2
     x = y[::-1]

@@ -17,8 +17,8 @@ from qstat.events.means.numbers import Rules
 from qstat.events.means.spectra.boosts import Distribution, Thermal
 from qstat.events.means.spectra.flows import fastest_rapidity
 
-_DEEPEST = 100.0  # (mu - m)/T of a fermion
-_LEAST_GAP = 1e-6  # (m - mu)/T of a boson
+_DEEPEST = 100.0  # the largest (mu - m)/T of a fermion
+_LEAST_GAP = 1e-6  # the least (m - mu)/T of a boson
 _MOST_MASSES = 400
 
 
@@ -30,14 +30,14 @@ class Part:
     factor: float
     sharpness: float  # one over the width, in rapidity, of its narrowest feature
     stride: float = 1.0  # a factor on the step in the flow's rapidity
-    trusted: float = math.inf  # the kinetic energy, over T, up to which it is accurate
+    trusted: float = math.inf  # the kinetic energy, over T, up to which the term is accurate
 
 
 @dataclass(frozen=True)
 class RestFrame:
-    """Arrays run over the species of the gas, and a *kind* is a place in them."""
+    """The gas in the fluid's rest frame. Arrays run over species, whose index is a *kind*."""
 
-    T: float  # of the momenta
+    T: float  # the temperature that shapes the momenta; T_numbers sets the yields
     T_numbers: float
     fastest: float  # the largest rapidity of the flow
     names: list[str]
@@ -45,13 +45,13 @@ class RestFrame:
     q: Floats
     states: Floats
     rules: Rules
-    #: For each species in events, the kinds that count as it, each with its share.
+    #: For each species in events, the kinds that become it without a decay, each with its share.
     origins: dict[int, list[tuple[int, float]]]
 
     def amplitudes(
         self, kinds: Indices, masses: Floats, lifts: Floats | float = 0.0
     ) -> tuple[Floats, Floats]:
-        """The factor of `Thermal` at each mass, and the density that it gives, over T^3.
+        """Return the normalisation of `Thermal` at each mass, and the resulting density over T^3.
 
         `lifts` are added to mu.
         """
@@ -63,7 +63,7 @@ class RestFrame:
         return factors, factors * own
 
     def density(self, code: int) -> float:
-        """Of a species' primordial hadrons, over T^3."""
+        """Return the density of a species' primordial hadrons, over T^3."""
         total = 0.0
         for kind, share in self.origins[code]:
             masses, weights = self._few_masses(kind)
