@@ -1,4 +1,4 @@
-"""A costly function of a few variables at many points, by Chebyshev series in boxes.
+"""Interpolation of a costly function of a few variables, by Chebyshev series in boxes.
 
 Events depend on the results, so nothing here uses BLAS or NumPy's elementary functions.
 """
@@ -19,19 +19,19 @@ from qstat.events.numerics.reproducible import exp
 _AXES, _MOST_ORDERS = LIMITS
 _TOLERANCE = 2e-5  # on the error along each axis, and on the terms that are left out
 _MOST_NODES = 40_000
-_PROBED_ORDER = 13  # so that even four axes stay within that
+_PROBED_ORDER = 13  # so that even four axes of this order stay within _MOST_NODES
 _PIECE = 1024  # points in one call of the function
-_SERIES_PIECE = 1 << 15  # and of a series
-_FLOOR = -500.0  # of a logarithm, as in the kernel
+_SERIES_PIECE = 1 << 15  # points in one evaluation of a series
+_FLOOR = -500.0  # the least value of a logarithm, as in the series' kernel
 
-#: From points, as columns, and a number of threads, to a row of logarithms for each output. NaN is
-#: outside the domain.
+#: A function that takes points, as columns, and a number of threads. It returns a row of logarithms
+#: for each output, with NaN at points outside its domain.
 Logarithms = Callable[[Floats, int], Floats]
 
 
 @cache
 def chebyshev_nodes(order: int) -> Floats:
-    """The zeros of the polynomial of this degree, ascending, by the series of the sine."""
+    """Return the zeros of the Chebyshev polynomial T_order, ascending, by the sine's series."""
     x = (np.arange(order) - (order - 1) / 2) * (math.pi / order)
     total = np.ones(order)
     for k in range(26, 0, -2):
@@ -41,7 +41,7 @@ def chebyshev_nodes(order: int) -> Floats:
 
 
 def polynomials(x: Floats, order: int) -> Floats:
-    """A row for each degree below the order."""
+    """Return the Chebyshev polynomials at x, with a row for each degree below `order`."""
     rows = np.ones((max(order, 2), x.size))
     rows[1] = x
     for k in range(2, order):
@@ -51,7 +51,7 @@ def polynomials(x: Floats, order: int) -> Floats:
 
 @cache
 def transform(order: int) -> Floats:
-    """Row k, times the values at the nodes, sums to coefficient k."""
+    """Return the matrix that turns values at the Chebyshev nodes into Chebyshev coefficients."""
     matrix = polynomials(chebyshev_nodes(order), order) * (2 / order)
     matrix[0] /= 2
     return matrix
@@ -71,13 +71,14 @@ def interpolated(
     threads: int = 1,
     probe: bool = False,
 ) -> Floats:
-    """The exponentials of the function. Each variable should change it by about as much as itself.
+    """Return exp(function) at the points, by interpolation.
 
-    Its last `signed` outputs are no logarithms, but values of order 1, and stay as they are.
+    The variables should be scaled so that the function's slopes are of order 1. The last `signed`
+    outputs are values of order 1 rather than logarithms, and are not exponentiated.
 
-    Boxes are halved until a series converges in them. One with fewer points than the series would
-    need nodes is evaluated at its points. To `probe` for the orders is quicker than to raise them
-    step by step, but gives other bits than those that released seeds depend on.
+    Boxes are halved until a series converges in each. A box with fewer points than the series has
+    nodes is evaluated directly. `probe` estimates the orders first, which is faster than raising
+    them step by step, but changes the bits that released seeds depend on.
     """
     result, slopes = np.empty((outputs, points.shape[1])), _slopes(points)
     pieces = slices(points.shape[1], _SERIES_PIECE)
@@ -87,7 +88,7 @@ def interpolated(
     orders = np.select([extent < 1e-9, extent < 0.03, extent < 1.5], [1, 3, 5], 7)
 
     def at(places: Floats) -> Floats:
-        """The function where each variable is from -1 to 1 across the box."""
+        """Evaluate the function at coordinates that run from -1 to 1 across the box."""
         nodes = centre[:, None] + (extent / 2)[:, None] * places
         return _in_pieces(function, nodes + (slopes[:, :, None] * nodes).sum(axis=1), threads)
 
@@ -124,7 +125,7 @@ def interpolated(
 
 
 def _probed(at: Callable[[Floats], Floats], usual: Ints) -> Ints:
-    """The least orders that suffice on lines along each axis, near two opposite corners."""
+    """Return the least orders that suffice on lines along each axis, near two opposite corners."""
     count, order = usual.size, _PROBED_ORDER
     lines = np.empty((count, count, order, 2))
     lines[:] = -0.9, 0.9
@@ -140,9 +141,9 @@ def _probed(at: Callable[[Floats], Floats], usual: Ints) -> Ints:
 
 
 def _slopes(points: Floats) -> Floats:
-    """With which each variable is predicted from the earlier ones, once those are sheared.
+    """Return the regression slopes of each variable on the earlier, already sheared, variables.
 
-    The cells of a real surface lie near a curve, around which shearing makes the box thin.
+    The cells of a real surface lie near a curve, so shearing makes the box around them thin.
     """
     sample, slopes = points[:, :: 1 + points.shape[1] // 500], np.zeros((len(points), len(points)))
     for later, earlier in zip(*np.tril_indices(len(points), -1), strict=True):
@@ -154,7 +155,7 @@ def _slopes(points: Floats) -> Floats:
 
 
 def _sheared(points: Floats, slopes: Floats) -> Floats:
-    """Each variable less what the earlier ones predict of it."""
+    """Subtract from each variable its linear prediction from the earlier variables."""
     sheared = np.array(points, order="C")
     for later, earlier in zip(*np.nonzero(slopes), strict=True):
         sheared[later] -= slopes[later, earlier] * sheared[earlier]
@@ -162,7 +163,7 @@ def _sheared(points: Floats, slopes: Floats) -> Floats:
 
 
 def _in_pieces(function: Logarithms, points: Floats, threads: int) -> Floats:
-    """The threads share the pieces or, if those are few, the work within each."""
+    """Evaluate the function in pieces. Threads share the pieces or, if few, the work in each."""
     pieces = slices(points.shape[1], _PIECE)
     outer, inner = (threads, 1) if len(pieces) > threads else (1, threads)
     return np.hstack(map_in_threads(lambda i: function(points[:, i], inner), pieces, outer))
@@ -176,9 +177,9 @@ def _directly(function: Logarithms, points: Floats, count: int, threads: int) ->
 
 
 def _tail(series: Floats, axis: int) -> float:
-    """The error along an axis, from the last coefficients and how fast they fall.
+    """Estimate the error along an axis, from the last coefficients and how fast they fall.
 
-    Every other degree may vanish by symmetry.
+    Every second coefficient may vanish by symmetry.
     """
     if series.shape[axis] == 1:
         return 0.0
@@ -189,7 +190,7 @@ def _tail(series: Floats, axis: int) -> float:
 
 
 def _terms(series: Floats) -> tuple[Ints, Floats]:
-    """The degrees and the coefficients, without the smallest terms."""
+    """Return the degrees and the coefficients of a series, without its negligible terms."""
     flat = series.reshape(len(series), -1)
     sizes = np.abs(flat).max(axis=0)
     sizes[0] = np.inf
@@ -201,11 +202,11 @@ def _terms(series: Floats) -> tuple[Ints, Floats]:
 
 
 class Axis:
-    """Chebyshev nodes over some values."""
+    """The values of one variable, and Chebyshev nodes that span their range."""
 
     def __init__(self, values: Floats, low: float, high: float, order: int) -> None:
         self.values, self.low, self.scale = values, low, 2 / (high - low or 1)
         points = chebyshev_nodes(order if high - low > 1e-12 * abs(low) else 1)
         self.nodes: Floats = low + (high - low) * (1 + points) / 2
-        #: From sums of Chebyshev polynomials to the weights of the nodes.
+        #: The matrix that turns sums of Chebyshev polynomials into the weights of the nodes.
         self.to_nodes = transform(points.size)

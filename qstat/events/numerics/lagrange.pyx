@@ -1,4 +1,4 @@
-"""Interpolation on a grid of whole numbers, by the polynomial through the ORDER nearest."""
+"""Lagrange interpolation on the grid of integers, through the ORDER nearest nodes."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ cdef double[ORDER] SCALES = [
 
 
 cdef inline int64_t weigh(double x, double* weights) noexcept nogil:
-    """Write the weights of the nodes, and return the first of them."""
+    """Write the interpolation weights of the nodes around x, and return the first node."""
     cdef double first = floor(x) - <int>BELOW, left = 1.0, right = 1.0
     cdef int k
     x -= first
@@ -32,7 +32,7 @@ cdef inline int64_t weigh(double x, double* weights) noexcept nogil:
 
 
 def stencils(const double[::1] x):
-    """For each point its first node, and a row of weights."""
+    """Return each point's first node, and its row of ORDER interpolation weights."""
     firsts, weights = np.empty(x.shape[0], np.int64), np.empty((x.shape[0], ORDER))
     cdef int64_t[::1] first = firsts
     cdef double[:, ::1] rows = weights
@@ -47,9 +47,10 @@ def spread(
     const double[::1] x, const double[:, ::1] values, double[:, ::1] out,
     const int64_t[::1] columns=None,
 ):
-    """Share each point's row of values among the rows of `out`, from the point's column on.
+    """Add each point's row of values to the rows of `out` near x, with interpolation weights.
 
     A sum of the values times a smooth function of x then needs that function only at the nodes.
+    `columns` gives the column of `out` at which each point's values begin.
     """
     cdef double weights[ORDER]
     cdef Py_ssize_t i, j, k, first, column, width = values.shape[1]

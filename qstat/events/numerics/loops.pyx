@@ -1,4 +1,4 @@
-"""Loops over arrays. Unlike those of NumPy and BLAS, their bits never vary."""
+"""Loops over arrays that, unlike NumPy and BLAS, give the same bits on every processor."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ LIMITS = AXES, MOST_ORDERS
 cdef void shear(
     const double[:, :] points, const double[:, ::1] slopes, Py_ssize_t start, int n, double* x
 ) noexcept nogil:
-    """Fill a row of BATCH for each axis. Beyond n points they repeat the first."""
+    """Write n sheared points to x, in a row of BATCH for each axis, padded with the first point."""
     cdef Py_ssize_t i, later, earlier
     cdef double slope
     cdef double* row
@@ -44,7 +44,7 @@ cdef int check_points(const double[:, :] points, const double[:, ::1] slopes) ex
 
 @cython.wraparound(False)
 def sheared_box(const double[:, :] points, const double[:, ::1] slopes):
-    """The least and the greatest of each variable, less its slopes times the earlier ones."""
+    """Return the minimum and maximum of each variable, minus its slopes times the earlier ones."""
     cdef double x[AXES * BATCH]
     cdef Py_ssize_t i, start = 0, n = points.shape[1]
     check_points(points, slopes)
@@ -62,9 +62,10 @@ def sheared_box(const double[:, :] points, const double[:, ::1] slopes):
 
 @cython.final
 cdef class ExpSeries:
-    """Series in (sheared points - centre) * scale, and the exponentials of the first few.
+    """Chebyshev series in (sheared points - centre) * scale. Threads may share an instance.
 
-    `degrees` and `coefficients` have a row for each term. Threads may share one.
+    The first `logarithms` outputs are exponentiated. `degrees` and `coefficients` have a row for
+    each term.
     """
 
     cdef Series series
@@ -97,7 +98,7 @@ cdef class ExpSeries:
 
     @cython.wraparound(False)
     def evaluate(self, every, result, piece):
-        """At a piece of the points, into that piece of the result."""
+        """Evaluate the series at ``every[:, piece]``, into ``result[:, piece]``."""
         cdef const double[:, :] points = every[:, piece]
         cdef double[:, :] out = result[:, piece]
         cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids

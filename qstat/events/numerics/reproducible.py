@@ -1,6 +1,6 @@
 """Elementary functions that give the same bits on every processor.
 
-NumPy picks its own by instruction set, and events must not depend on where they were made.
+NumPy's versions vary with the instruction set, and events must not depend on where they were made.
 """
 
 from __future__ import annotations
@@ -19,17 +19,17 @@ def _applied(formula: int, x: ArrayLike) -> Floats:
 
 
 def exp(x: ArrayLike) -> Floats:
-    """Zero below -700."""
+    """Return exp(x), or 0 for x below -700."""
     return _applied(formulas.EXP, x)
 
 
 def expm1(x: ArrayLike) -> Floats:
-    """It saturates at x = 709."""
+    """Return exp(x) - 1, which saturates at x = 709."""
     return _applied(formulas.EXPM1, x)
 
 
 def product(left: Floats, right: Floats) -> Floats:
-    """``left @ right``, for a matrix on the right."""
+    """Return ``left @ right``, where `right` is a matrix."""
     result = np.zeros((*left.shape[:-1], right.shape[1]))
     flat = result.reshape(-1, right.shape[1])
     add_product(left.reshape(len(flat), -1), np.ascontiguousarray(right), flat)
@@ -43,12 +43,12 @@ def cosh_sinh(x: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def log(x: ArrayLike) -> Floats:
-    """That of 1e-300 for anything smaller."""
+    """Return ln(max(x, 1e-300))."""
     return _applied(formulas.LOG, x)
 
 
 def arctan(x: Floats) -> Floats:
-    """By its series, after halving the angle three times."""
+    """Return arctan(x) by its Taylor series, after halving the angle three times."""
     for _ in range(3):
         x = x / (1 + np.sqrt(1 + x * x))
     total = np.zeros_like(x)
