@@ -1,4 +1,4 @@
-"""Events with exact charges: first the class of every hadron, and then a hadron of that class."""
+"""Events with exact charges: draw every hadron's class of charges, then a hadron of each class."""
 
 from __future__ import annotations
 
@@ -17,13 +17,13 @@ from qstat.events.effects.charges.totals import Totals
 from qstat.events.emission.emitter import Emitter, Job
 from qstat.events.emission.setup import Setup
 
-_JOB = 1 << 18  # about so many classes, or a few times as many candidates, between looks at Ctrl-C
-# Totals are refused unless a few events turn up within so many hadrons, or else so many tries.
+_JOB = 1 << 18  # classes drawn between checks for Ctrl-C; a few times as many for candidates
+# Totals are refused unless _PILOTS events succeed within _PILOT_WORK hadrons or _LEAST_TRIES tries.
 _PILOTS, _PILOT_WORK, _LEAST_TRIES = 3, 3e7, 30
 
 
 class ExactCharges(Emitter):
-    """It runs the stages of a set-up whose first one has equal weights, and so can be steered."""
+    """An emitter with exact charges. The first stage must have equal weights, for `Filling`."""
 
     def __init__(self, ensemble: Ensemble, setup: Setup, stages: list[Stage]) -> None:
         kinds, labels, volume = setup.picks.kinds, setup.labels, setup.volume
@@ -70,7 +70,7 @@ class ExactCharges(Emitter):
 
 
 def _sampler_for(ensemble: Ensemble) -> tuple[Totals, float]:
-    """With about how many tries an event takes."""
+    """Return the sampler of classes, and about how many tries an event takes."""
     means = np.maximum(ensemble.means * ensemble.tilts, 1e-300)
     sampler = Totals(means, ensemble.charges, ensemble.totals)
     most = int(max(_PILOT_WORK / (means.sum() + 100), _LEAST_TRIES))

@@ -16,21 +16,21 @@ from qstat.events.numerics.reproducible import exp
 from qstat.events.options import CHARGES, MEAN
 from qstat.species import Species
 
-_RAREST = 25.0  # -ln of the least chance that totals may have: some 7 standard deviations
+_RAREST = 25.0  # -ln of the least probability allowed for the totals: some 7 standard deviations
 
 
 class Ensemble(NamedTuple):
-    """A class is the hadrons with the same conserved charges. Those that never occur have none.
+    """The hadrons of a gas in classes, each with one set of conserved charges.
 
-    Multiplying the means by exp(theta.charges) leaves the conditioned law as it is. `tilts` does
-    that, so that the totals become the mean and are easy to hit.
+    Multiplying the means by `tilts` = exp(theta.charges) does not change the distribution at fixed
+    totals. theta is chosen so that the totals become the mean, and are easy to hit.
     """
 
-    charges: Ints  # a row of three for each class, with 0 for those that are free
+    charges: Ints  # B, S and Q of each class, with 0 for a charge that is not conserved
     totals: tuple[int, ...]
     means: Floats  # grand-canonical
     tilts: Floats
-    classes: Indices  # of each species, or -1
+    classes: Indices  # the class of each species, or -1 if the species never occurs
     names: tuple[str, ...]  # of the charges that are conserved
 
     def refusal(self) -> ValueError:
@@ -48,7 +48,7 @@ class Ensemble(NamedTuple):
 def ensemble_of(
     hadrons: Sequence[Species], numbers: Floats, wanted: Mapping[str, int | str]
 ) -> Ensemble:
-    """From the grand-canonical mean of each species. Totals that hardly ever occur are an error."""
+    """Build the classes from each species' grand-canonical mean. Refuse very unlikely totals."""
     if not (count := float(numbers.sum())) <= MAX_CANDIDATES:
         raise ValueError(
             f"an event would have {count:.3g} hadrons, and the limit with conserve is "
@@ -77,9 +77,10 @@ def ensemble_of(
 def tilted(
     means: Floats, charges: Ints, totals: Sequence[int], rarest: float, steps: int
 ) -> tuple[Floats, float] | None:
-    """The tilts, and -ln of Chernoff's bound on the chance of the totals; None if beyond `rarest`.
+    """Return the tilts, and -ln of Chernoff's bound on the probability of the totals.
 
-    It takes Newton's method on a convex function, whose fall is that logarithm.
+    Newton's method minimises a convex function, which falls by that amount. Return None if the fall
+    exceeds `rarest`, or if `steps` are too few.
     """
     rows, goal = charges.T.astype(np.float64), np.array(totals, np.float64)
     theta, tilts, start = np.zeros(3), np.ones(means.size), math.fsum(means)
@@ -98,7 +99,7 @@ def tilted(
 
 
 def _solve(matrix: list[list[float]], right: list[float]) -> Floats:
-    """By elimination. A gas whose charges depend on each other makes the matrix singular."""
+    """Solve by elimination, with a raised diagonal: dependent charges make the matrix singular."""
     rows = [[*row, value] for row, value in zip(matrix, right, strict=True)]
     for i, row in enumerate(rows):
         row[i] = row[i] * (1 + 1e-9) + 1e-100

@@ -1,4 +1,4 @@
-"""From classes of charges to hadrons: each tries candidates of its class until one is kept."""
+"""Turn classes of charges into hadrons, by trying candidates of each class until one is kept."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.structs cimport BATCH, ROOM, WIDEST, Key
 
 
-cdef struct Waiting:  # the hadrons that have no candidate yet
+cdef struct Waiting:  # the hadrons for which no candidate has been kept yet
     uint64_t tickets[ROOM]
     int64_t places[BATCH]
     int count
@@ -53,16 +53,16 @@ cdef class Tables:
 
 
 cdef inline uint64_t word_for(int64_t index, uint64_t step) noexcept nogil:
-    """The word with which a table of equal weights gives this index. `step` is 2^64 over them."""
+    """Return the random word that picks `index` from n equal weights, where `step` is 2^64/n."""
     return index * step + (step >> 1)
 
 
 @cython.final
 cdef class Filling:
-    """The stages of an Emission, whose Picking has equal weights and so can be steered.
+    """Run the stages of emission, but dictate each candidate's cell and species.
 
-    `kinds` has a run for each class, and a pair of a group and a species for each weight. `cells`
-    has a run for each group, and a cell for each weight.
+    `Picking` must have equal weights, so that a chosen word selects a known entry. `kinds` has a
+    run of (group, species) pairs for each class, and `cells` has a run of cells for each group.
     """
 
     cdef tuple owned
@@ -78,12 +78,12 @@ cdef class Filling:
         self.kinds, self.cells = kinds, cells
         self.stages, self.count = PySequence_Fast_ITEMS(self.owned), <int>len(self.owned)
         cdef uint64_t most = 0xFFFFFFFFFFFFFFFFULL
-        # A blast wave has one cell, and another use for the word that would choose it.
+        # A blast wave has one cell, and uses the cell's random word for something else.
         self.cell_step = most // cell_count if cell_count > 1 else 0
         self.species_step = most // species_count
 
     cdef void steer(self, Batch* batch, Waiting* waiting, const int32_t* classes) noexcept nogil:
-        """Give each candidate its words, which follow from the ticket of the one before."""
+        """Derive each candidate's random words from the ticket of the hadron's previous try."""
         cdef uint64_t words[WORDS][ROOM]
         cdef const int64_t* kind
         cdef int i, j, n = waiting.count
@@ -114,7 +114,7 @@ cdef class Filling:
         const uint64_t[::1] tickets, int64_t start, int64_t stop, Hadron[::1] out,
         Origin[::1] origins=None,
     ):
-        """Make hadrons start to stop of events whose own begin at `starts`. Count them."""
+        """Make hadrons `start` to `stop`, and return their number. Events begin at `starts`."""
         cdef Key stream = Key(key[0], key[1])
         cdef Batch batch
         cdef Waiting waiting

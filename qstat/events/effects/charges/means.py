@@ -1,7 +1,8 @@
 """By how much exact charges change the mean yields: P(totals - q)/P(totals) for each class.
 
-P is a Fourier sum of exp(sum of z (exp(i q.phi) - 1)). In a large volume that vanishes at most
-angles, so they are added one charge after another, and each time only those that count are kept.
+P is a Fourier sum over angles phi of exp(sum of z (exp(i q.phi) - 1)), where a class has the mean z
+and the charges q. In a large volume most terms vanish, so the grid of angles is built one charge
+at a time, and the negligible terms are dropped at each step.
 """
 
 from __future__ import annotations
@@ -15,12 +16,12 @@ from numpy.typing import NDArray
 from qstat._support.arrays import Floats, Ints
 from qstat.events.effects.charges.ensemble import Ensemble, tilted
 
-_NEGLIGIBLE = -34.0  # of the exponent
-_MOST_POINTS = 3e8  # that are tried for one charge
+_NEGLIGIBLE = -34.0  # a term with a lower exponent is dropped
+_MOST_POINTS = 3e8  # the most grid points that are tried for one charge
 _MOST_KEPT = 5e6
 _PIECE = 1 << 17
-_ROUNDING = 1e-11  # of a chance, relative to the sum of the sizes of its terms
-_RARE = 1e-4  # a smaller ratio of chances is found again, with tilts of its own
+_ROUNDING = 1e-11  # the rounding error of a probability, over the sum of its terms' moduli
+_RARE = 1e-4  # a smaller ratio of probabilities is recomputed, with tilts of its own
 _UNDERFLOW = 745
 
 
@@ -29,19 +30,19 @@ class TooManyTerms(ValueError):
 
 
 class Terms(NamedTuple):
-    """Of the Fourier sum, without the phases that the totals give them."""
+    """The terms of the Fourier sum, without the phases that depend on the totals."""
 
     angles: Floats
     values: NDArray[np.complex128]
 
     def chance(self, totals: Ints) -> float:
-        """Zero if it is lost in rounding."""
+        """Return the probability of these totals, or 0 if it is lost in rounding."""
         total = float((self.values @ np.exp(-1j * (self.angles @ totals))).real)
         return total if total > _ROUNDING * np.abs(self.values).sum() else 0.0
 
 
 def canonical_factors(ensemble: Ensemble) -> Floats:
-    """For each species of the gas."""
+    """Return each species' mean with exact charges, over its grand-canonical mean."""
     charges, means = ensemble.charges, ensemble.means * ensemble.tilts
     terms, totals = reachable_terms(ensemble), np.array(ensemble.totals)
     chance, factors = terms.chance(totals), np.zeros(len(charges) + 1)
@@ -54,7 +55,7 @@ def canonical_factors(ensemble: Ensemble) -> Floats:
 
 
 def reachable_terms(ensemble: Ensemble) -> Terms:
-    """Those of the tilted means. Totals that no sum of the classes' charges gives are an error."""
+    """Return the Fourier terms of the tilted means. Refuse totals that no set of hadrons has."""
     terms = _terms(ensemble.charges, ensemble.means * ensemble.tilts)
     if terms.chance(np.array(ensemble.totals)) < 1e-8 * np.abs(terms.values).sum():
         raise ensemble.refusal()
@@ -81,7 +82,7 @@ def _extended(
     charges: Ints,
     means: Floats,
 ) -> tuple[Floats, NDArray[np.complex128]]:
-    """With the angles of one more charge, and the classes that have it as their first."""
+    """Extend the grid by one charge, and add the classes for which it is the first non-zero one."""
     steps = 2 * np.pi * np.fft.fftfreq(count)
     values, which = np.unique(charges[:, axis], return_inverse=True)
     weights = means[:, None] * (which[:, None] == np.arange(values.size))

@@ -1,7 +1,7 @@
 """Poisson numbers of hadrons, given their total charges; see docs/internals/emission.md.
 
 A *class* is the hadrons with the same conserved charges. It belongs to the *level* of its first
-charge that is not 0, or to a last level if it has none. Within a level, classes with that charge
+non-zero charge, or to a last level if it is neutral. Within a level, classes with that charge
 +1 make one *pool*, those with -1 another, and all others a third.
 """
 
@@ -25,20 +25,20 @@ cdef enum:
 
 cdef struct Pool:
     double mean
-    int64_t first  # of its classes, which are consecutive
+    int64_t first  # the index of the pool's first class; its classes are consecutive
     int64_t count
 
 
 cdef struct Level:
     Pool pools[3]
-    const double* chances  # Skellam's law of the difference of UP and DOWN, over its maximum,
-    int64_t lowest  # from this difference on
+    const double* chances  # Skellam's distribution of UP minus DOWN, over its maximum
+    int64_t lowest  # the difference that chances[0] belongs to
     int64_t differences
 
 
 cdef struct Draw:  # the state of one event
     uint64_t rng[4]
-    int64_t missing[3]  # of each charge
+    int64_t missing[3]  # what each charge still lacks of its total
     int32_t* classes
     int64_t found
     int64_t room
@@ -53,9 +53,9 @@ cdef inline double divisor(double k, double order) noexcept nogil:
 
 
 cdef int64_t by_inversion(double weight, double order, uint64_t bits) noexcept nogil:
-    """k from weight^k / (k! (k + order)!), Bessel's law; or from Poisson's if the order is -1.
+    """Draw k from Bessel's distribution, weight^k / (k! (k + order)!), or Poisson's if order = -1.
 
-    The terms are summed outwards from the mode until they vanish, which takes of order sqrt(k).
+    The terms are summed outwards from the mode until they vanish, which takes O(sqrt(k)) steps.
     """
     if weight == 0.0:
         return 0
@@ -90,9 +90,10 @@ cdef int64_t by_inversion(double weight, double order, uint64_t bits) noexcept n
 
 
 cdef object skellam(double up, double down, int64_t* lowest):
-    """The law of the difference of two Poisson numbers over its maximum, wherever that counts.
+    """Return the distribution of the difference d of two Poisson numbers, over its maximum.
 
-    Neighbours' ratios follow from up P(d - 1) - down P(d + 1) = d P(d), which is stable towards 0.
+    Negligible tails are cut, and `lowest` receives the first d. The ratios of neighbours follow
+    from up P(d - 1) - down P(d + 1) = d P(d), which is stable towards d = 0.
     """
     cdef int64_t reach = <int64_t>(12.0 * sqrt(up + down)) + 40, centre = <int64_t>(up - down)
     cdef int64_t low = centre - reach, high = centre + reach, d, mode
@@ -121,10 +122,10 @@ cdef object skellam(double up, double down, int64_t* lowest):
 
 @cython.final
 cdef class Totals:
-    """Draws the classes of each event's hadrons. Threads may share one.
+    """A sampler of the classes of each event's hadrons. Threads may share an instance.
 
-    `charges` has a row of three for each class, and `totals` has three; unused ones are 0. `pools`
-    is as `pools_of` gives it, and must not fall.
+    `charges` has B, S and Q for each class, and `totals` their sums; a charge that is not conserved
+    is 0 in both. The classes must be sorted by `pools_of`.
     """
 
     cdef Level levels[LEVELS]
@@ -163,7 +164,7 @@ cdef class Totals:
             self.memory.append(chances)
 
     cdef void take(self, const Pool* pool, int64_t n, Draw* state) noexcept nogil:
-        """n hadrons of a pool. Those beyond the room are only counted."""
+        """Draw the classes of n hadrons from a pool. Hadrons that do not fit are only counted."""
         cdef Draw draw = state[0]
         cdef int64_t i, chosen
         cdef int axis
@@ -202,7 +203,7 @@ cdef class Totals:
         return True
 
     def tries_for(self, int events, int64_t most):
-        """How many tries some events take, or more than `most`. The answer is always the same."""
+        """Count the tries that `events` events take, stopping beyond `most`. The seed is fixed."""
         cdef Key key = Key(1, 2)
         cdef Draw draw
         cdef int64_t tries = 0
@@ -219,8 +220,9 @@ cdef class Totals:
         self, tuple key, int64_t first_event, int64_t[::1] starts, int32_t[::1] classes,
         uint64_t[::1] tickets,
     ):
-        """Give each hadron a class and a ticket, from starts[0] on. Count the events that fit.
+        """Draw each hadron's class and ticket, and return the number of events that fit.
 
+        A ticket is the random word from which a hadron is later made. Writing begins at starts[0].
         An event's hadrons are in random order, and end at the next entry of `starts`.
         """
         cdef Key stream = Key(key[0], key[1])
@@ -252,7 +254,7 @@ cdef void seed(Draw* draw, const Key* stream, int64_t event) noexcept nogil:
 
 
 def pools_of(charges):
-    """For rows of three charges, three times the level plus the pool."""
+    """Return 3 * level + pool for each row of B, S and Q."""
     padded = np.column_stack([charges, np.full(len(charges), 2)])
     levels = np.argmax(padded != 0, axis=1)
     first = padded[np.arange(len(padded)), levels]

@@ -1,4 +1,4 @@
-"""The linear algebra of Newton's method. Unlike that of BLAS, its bits never vary."""
+"""Linear algebra for Newton's method that, unlike BLAS, has the same bits on every processor."""
 
 import numpy as np
 
@@ -12,10 +12,10 @@ def totals_over_masses(
     const double[:, :, ::1] integrals, const double[:, ::1] factors,
     const int64_t[:, ::1] places, const double[:, ::1] weights, Py_ssize_t columns,
 ):
-    """Values and slopes, with a row for each species. Each row of weights has its place in them.
+    """Sum densities and their derivatives by mu/T over masses, into a row for each species.
 
-    `integrals` has the four of `thermal_integrals`. The last column is of the entropy, and the
-    others of the number.
+    `integrals` has the four results of `thermal_integrals`. `places` has the species and the column
+    of each row of `weights`. The last column is the entropy, and the others are numbers.
     """
     cdef Py_ssize_t n, i, j, k, part
     result = np.zeros((2, factors.shape[0], columns))
@@ -33,7 +33,7 @@ def totals_over_masses(
 
 @cython.wraparound(False)
 def solve(matrix, right):
-    """By elimination, with partial pivoting."""
+    """Solve ``matrix @ x = right`` by Gauss-Jordan elimination with partial pivoting."""
     cdef double[:, ::1] rows = np.ascontiguousarray(np.column_stack([matrix, right]))
     cdef Py_ssize_t i, j, k, best, n = rows.shape[0]
     cdef double factor

@@ -1,6 +1,6 @@
-"""The potentials that keep each frozen number in its ratio to the entropy.
+"""Chemical potentials that conserve each frozen hadron's number per entropy as the gas cools.
 
-Events depend on them, so their bits are the same on every processor.
+Events depend on the potentials, so their bits are the same on every processor.
 """
 
 from __future__ import annotations
@@ -24,19 +24,19 @@ from qstat.events.numerics.reproducible import exp, log, product
 
 #: Frozen although events let them decay or mix: eta, eta', Sigma0 and K0, and their antiparticles.
 _LONG_LIVED = (221, 331, 3212, -3212, K0, -K0)
-_MASSES, _CROWDING = 16, 0.05  # nodes for each broad state, and the scale of the lightest in GeV
-_MOST_STEPS, _LAST_STEP = 300, 1e-4  # the error after that is about its square
+_MASSES, _CROWDING = 16, 0.05  # nodes for each broad state; `scale` of `condensed`, in GeV
+_MOST_STEPS, _LAST_STEP = 300, 1e-4  # Newton's final error is about the square of its last step
 
 
 class _Totals(NamedTuple):
-    """Of each frozen number, feed-down included, and last of the entropy."""
+    """The density of each frozen hadron, feed-down included, followed by the entropy density."""
 
-    logarithms: Floats  # of their densities over T^3
-    slopes: Floats  # a row for each species: how those change with its mu/T
+    logarithms: Floats  # of the densities over T^3
+    slopes: Floats  # a row for each species: the derivatives of the logarithms by its mu/T
 
 
 class Mixture:
-    """The species of a gas, and the frozen hadrons that each stands for."""
+    """The species of a gas, and the mean numbers of frozen hadrons that each decays into."""
 
     def __init__(self, table: ParticleTable, codes: tuple[int, ...], widths: bool) -> None:
         decays = decays_of(table, codes, _LONG_LIVED)
@@ -55,7 +55,7 @@ class Mixture:
         masses = [np.append(pole[0], rule[0]) for pole, rule in zip(poles, rules, strict=True)]
         self._contents = np.empty((len(codes), len(frozen)))  # at the poles
         self._masses = np.empty((len(codes), order))
-        # The states at each mass, times the number of each frozen hadron; and last, times 1.
+        # Weights at each mass: the states times each frozen hadron's count, then the states alone.
         places, weights = [], []
         for i, counts in enumerate(decays.final_counts(masses)):
             self._contents[i] = counts[0, frozen]
@@ -71,7 +71,7 @@ class Mixture:
         self._start = lru_cache(maxsize=4)(self._at_freeze_out)
 
     def _potentials(self, T: float, T_chem: float, mu: tuple[float, ...]) -> dict[int, float]:
-        """By Newton's method, for mu/T of the frozen hadrons and the logarithm of the volume."""
+        """Return each species' mu, by Newton's method in ln(volume) and frozen hadrons' mu/T."""
         first, goal = self._start(T_chem, mu)
         alphas = (first / T_chem + self._lowest * (1 / T - 1 / T_chem))[self._frozen]
         for _ in range(_MOST_STEPS):
@@ -103,7 +103,10 @@ class Mixture:
         return potentials, logarithms
 
     def _totals(self, T: float, mu: Floats) -> _Totals:
-        """A boson's numbers go on growing with exp(mu/T) past its mass, so that a root exists."""
+        """Return the frozen hadrons' densities and the entropy density, with their derivatives.
+
+        Beyond mu = m a boson's densities go on growing as exp(mu/T), so that a root exists.
+        """
         gaps = (self._masses - mu[:, None]) / T
         q = np.repeat(self._q, gaps.shape[1])
         found = thermal_integrals(self._masses.ravel() / T, gaps.ravel(), q).reshape(4, *gaps.shape)
@@ -132,10 +135,10 @@ def mixture_for(gas: HadronGas, widths: bool) -> Mixture:
 def _mixture(
     table: ParticleTable, own: tuple[int, ...], whole: tuple[int, ...], widths: bool
 ) -> Mixture:
-    """A gas that lacks some of its table's frozen hadrons is a selection from the whole gas."""
+    """Build the mixture. A gas that lacks some frozen hadrons is completed to the whole gas."""
     if any((not table[code].channels or code in _LONG_LIVED) and code not in own for code in whole):
         own = (*whole, *own)
-    if K0 in own:  # K_S and K_L would count its states again
+    if K0 in own:  # K_S and K_L would count the states of K0 twice
         own = tuple(code for code in own if code not in (K_SHORT, K_LONG))
     own = tuple(sorted(set(own)))
     daughters = filter(is_hadron, decays_of(table, own, _LONG_LIVED).finals)

@@ -1,7 +1,7 @@
 """Decays, to the end of each chain.
 
-The trees of some hundred hadrons grow together, in passes. Each tree has its own generator and
-uses it in the same order whatever its neighbours are, so the grouping changes nothing.
+The decay trees of some hundred hadrons grow together, in passes. Each tree has its own generator
+and uses it in the same order whatever its neighbours are, so the grouping changes nothing.
 """
 
 import numpy as np
@@ -26,24 +26,24 @@ from .phase_space cimport draw_mass, draw_systems, uniform, word
 cdef struct Root:  # a primordial hadron
     uint64_t rng[4]
     const State* state
-    double boost  # from the frame in which its tree grows, as e^y
+    double boost  # e^y of the boost back from the frame in which its tree grows
     int64_t row  # its number of final particles; in harvest, the row for the next of them
 
 
 cdef struct Node:
     double p[4]
-    double x[4]  # where it starts
+    double x[4]  # where the particle is produced
     double mass
-    double least  # mass that leaves room for its part of the tree
+    double least  # the least mass that leaves room for the particle's own decays
     const State* state
     int root
     int level
-    int first  # of its daughters, among the nodes
+    int first  # the index of its first daughter among the nodes
     int count
     int is_long  # whether it ends as K_L, if it is a neutral kaon
 
 
-cdef struct Link:  # the nodes of a split
+cdef struct Link:  # the nodes of a split, which is one two-body step of a decay
     int parent
     int first
     int second
@@ -67,9 +67,9 @@ cdef struct Forest:
 
 
 cdef inline double centre(Node* node, double tau) noexcept nogil:
-    """Take a hadron from the proper time tau to rapidity zero. Return the boost back, as e^y.
+    """Boost a hadron at proper time tau to zero rapidity, and return the boost back, as e^y.
 
-    There, t - z and t + z both keep their precision, however wide the window is.
+    In that frame t - z and t + z both keep their precision, however wide the rapidity window is.
     """
     cdef double transverse = sqrt(
         node.mass * node.mass + node.p[1] * node.p[1] + node.p[2] * node.p[2]
@@ -170,7 +170,7 @@ cdef void branch(Forest* forest, const State* states, const Channel* channels) n
 cdef inline void choose_masses(
     double mass, Node* daughters, int n, bint widths, uint64_t* rng
 ) noexcept nogil:
-    """Pole masses, if widths are off and they fit. Else broad daughters draw, in random order."""
+    """Use pole masses if widths are off and they fit, or else draw broad masses in random order."""
     cdef double total = 0.0, others
     cdef bint fits = not widths
     cdef int i, j, k, broad = 0
@@ -196,7 +196,7 @@ cdef inline void choose_masses(
 
 
 cdef void weigh(Forest* forest, bint widths, const char* out) noexcept nogil:
-    """Give every node its mass, and write its decay as splits. Meanwhile, fetch the output."""
+    """Give every node its mass, and write its decay as splits. Also prefetch the output."""
     cdef Splits* splits = &forest.splits
     cdef double masses[5]
     cdef double systems[5]
@@ -237,7 +237,7 @@ cdef inline double energy_of(const double* p, double mass) noexcept nogil:
 
 
 cdef void boost(Forest* forest) noexcept nogil:
-    """Take each split from its rest frame to that of the source."""
+    """Boost each split from its rest frame to the frame in which its tree grows."""
     cdef const Splits* splits = &forest.splits
     cdef const Node* parent
     cdef Node* first
@@ -257,7 +257,7 @@ cdef void boost(Forest* forest) noexcept nogil:
         for k in range(1, 4):
             first.p[k] = splits.q[k][i] + shift * p[k]
             second.p[k] = p[k] - first.p[k]
-        # From the mass shell, because a boosted energy cancels for a part that goes backwards.
+        # Use the mass shell: boosting the energy of a backward particle would lose precision.
         first.p[0] = energy_of(first.p, splits.first[i])
         second.p[0] = energy_of(second.p, splits.second[i])
 
@@ -280,7 +280,7 @@ cdef void wrap(Forest* forest, const HadronKernels* kernels, double y_max) noexc
 
 
 cdef inline int64_t code_of(const State* state, int is_long) noexcept nogil:
-    """A neutral kaon becomes K_S (310) or K_L (130), without a branch."""
+    """Return the PDG code, with a neutral kaon as K_S (310) or K_L (130), without a branch."""
     return state.pdg + state.is_neutral_kaon * (310 - 180 * is_long - state.pdg)
 
 
@@ -314,9 +314,9 @@ cdef int64_t harvest(
 
 @cython.final
 cdef class Cascade:
-    """The decays of one thread, which has room to grow trees in.
+    """The workspace in which one thread decays hadrons.
 
-    `places` has the state of each species, and a `y_max` of 0 means that there is no window.
+    `places` has the index of each species' state. A `y_max` of 0 means no rapidity window.
     """
 
     cdef const State[::1] states
@@ -335,7 +335,7 @@ cdef class Cascade:
 
     @cython.wraparound(False)
     def run(self, const Hadron[::1] hadrons, const Origin[::1] origins, unsigned char[::1] room):
-        """Decay hadrons while their rows are sure to fit. Count the hadrons, and the rows."""
+        """Decay hadrons while their rows are sure to fit. Return the numbers of both."""
         cdef const HadronKernels* kernels = <const HadronKernels*>kernels_for(WIDEST).hadrons
         cdef Forest* forest = <Forest*>((<uintptr_t>&self.memory[0] + 63) // 64 * 64)
         cdef FinalHadron* out = <FinalHadron*>&room[0]
@@ -380,7 +380,7 @@ cdef class Cascade:
 
 @cython.final
 cdef class Origins(Stage):
-    """After placing, note each hadron's species, and seed the generator of its tree."""
+    """The stage after `Placing` that notes each hadron's species and seeds its decay tree."""
 
     cdef const Species[::1] species
 

@@ -1,4 +1,4 @@
-"""What each hadron's decays end in, in its own rest frame. None of this depends on T or the flow.
+"""The final products of each hadron's decays in its rest frame, independent of T and the flow.
 
 The cascade that makes events decays hadrons at rest, with fixed seeds. Its final particles are
 spread over a grid, with equal steps in their rapidity and in the logarithm of the ancestor's mass.
@@ -22,43 +22,43 @@ from qstat.events.gas.codes import K_LONG, K_SHORT
 from qstat.events.means.numbers import Rules
 from qstat.events.numerics.lagrange import BELOW, ORDER, spread, stencils
 
-_ANCESTORS, _FEWEST = 2_000_000, 200  # that are decayed: in all, and of each kind
+_ANCESTORS, _FEWEST = 2_000_000, 200  # ancestors to decay: in all, and at least of each kind
 _TYPICAL_T, _HOT_T = 0.2, 0.4  # GeV; they only steer the effort among kinds, and among masses
 _LIGHTEST = 5e-4  # GeV; a photon is given this mass, so that it has a rapidity
 _PIECE = 1 << 13  # final particles
 
 
 class Histogram(NamedTuple):
-    """Of final particles with one mass. Column j stands for the rapidity (j + 1/2) step."""
+    """The rapidities of final particles of one mass. Column j is the rapidity (j + 1/2) step."""
 
     mass: float
-    numbers: NDArray[np.float32]  # for each hadron of a row; packed, since memory limits the speed
-    rows: Ints  # in the order of their nodes
+    numbers: NDArray[np.float32]  # per ancestor of each row; packed, as memory limits the speed
+    rows: Ints  # the rows that are not empty, sorted by their nodes
     ends: Ints  # where the rows of each node begin, and where the last end
     widths: Ints  # how many numbers each row has; any further ones are 0
 
 
 class Sample(NamedTuple):
-    """Of one final species."""
+    """The sampled decay products of one final species."""
 
-    histograms: list[Histogram]  # several, if it is a broad state that is kept stable
-    found: Floats  # their sum, for each row
-    counts: Floats  # how many the cascade gave, for each kind that decays
+    histograms: list[Histogram]  # several, if the species is a broad state that is kept stable
+    found: Floats  # the sum of the histograms, for each row
+    counts: Floats  # the number of particles sampled from each kind that decays
 
 
 class Descendants:
-    """Of the kinds that decay. `effort` multiplies the number that are decayed.
+    """Samples of the products of each kind that decays. `effort` multiplies the sample sizes.
 
     Attributes
     ----------
     kinds, nodes, masses
-        For each row. Its mass is exp(node * step).
+        The kind, the node and the mass of each row. The mass is exp(node * step).
     firsts
         The first row of each kind.
     offsets
-        By how much that exceeds the mass of a kind that has only one; else 0.
+        Each row's mass minus the mass of its kind, if the kind has only one mass; else 0.
     means
-        For each of `DecayTables.finals`, its exact number from each row.
+        For each of `DecayTables.finals`, its exact mean number from an ancestor of each row.
     """
 
     def __init__(
@@ -99,7 +99,7 @@ class Descendants:
         self._efforts *= effort
 
     def samples(self, codes: list[int]) -> list[Sample]:
-        """Each is made once, and does not depend on which others are made with it."""
+        """Return each species' cached sample, which does not depend on the other `codes`."""
         if missing := [code for code in codes if code not in self._samples]:
             self._samples |= self._sampled(missing)
         return [self._samples[code] for code in codes]
@@ -127,7 +127,7 @@ class Descendants:
         return {code: self._joined(pieces.pop(code, {}), counts[code]) for code in codes}
 
     def _ancestors(self, kind: int, count: int) -> tuple[Floats, Floats]:
-        """Masses from the kind's rule at equal steps of a tilted law, and their weights."""
+        """Return masses at even quantiles of the kind's tilted distribution, and their weights."""
         masses, weights = self._rules[kind]
         tilts = np.exp(-np.minimum((masses - masses[0]) / _HOT_T, 30))
         cdf = np.cumsum(weights * tilts)
@@ -135,7 +135,7 @@ class Descendants:
         return masses[chosen], cdf[-1] / count / tilts[chosen]
 
     def _decayed(self, kind: int, masses: Floats) -> tuple[Ints, Indices, Floats, Floats]:
-        """Each final particle's code, its ancestor's index, its mass and its momentum."""
+        """Decay hadrons at rest. Return each product's code, ancestor's index, mass and |p|."""
         hadrons, origins = np.zeros(masses.size, HADRON), np.zeros(masses.size, ORIGIN)
         hadrons["E"] = hadrons["mass"] = masses
         hadrons["event"] = np.arange(masses.size)
@@ -153,9 +153,9 @@ class Descendants:
     def _by_mass(
         self, masses: Floats, momenta: Floats, code: int
     ) -> Iterator[tuple[float, slice | Indices, Floats, Floats | float]]:
-        """A mass, the particles that have a share in it, their rapidities, and those shares.
+        """Yield each node's mass, the particles near it, their rapidities and their weights.
 
-        Those of a broad species are interpolated between nodes of mass, at fixed E + p.
+        Particles of a broad species are interpolated between nodes of mass, at fixed E + p.
         """
         if not masses.size:
             return
@@ -172,7 +172,7 @@ class Descendants:
                 yield math.exp(node * step), part, np.abs(cone[part] - node * step), own
 
     def _spread(self, x: Floats, rapidities: Floats, weights: Floats, nodes: int) -> Floats:
-        """Whatever is summed over a histogram is even in the rapidity, so columns fold at 0."""
+        """Spread particles over the grid. All integrands are even in rapidity, so fold it at 0."""
         edge = BELOW + 1
         firsts, shares = stencils(rapidities / self.step + (edge - 0.5))
         shares *= weights[:, None]

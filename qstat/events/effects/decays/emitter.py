@@ -1,4 +1,4 @@
-"""Events of final hadrons: a pass over the primordial ones."""
+"""The emitter of final hadrons, which decays the primordial hadrons of another emitter."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from qstat.events.effects.decays.tables import DecayTables
 from qstat.events.emission.emitter import Emitter
 from qstat.events.emission.setup import Setup
 
-_JOB = 1 << 13  # candidates whose hadrons are still in cache when they decay
+_JOB = 1 << 13  # candidates in a job: so few that their hadrons are still in cache when they decay
 
 
 class Decaying(Emitter):

@@ -1,4 +1,4 @@
-"""The mean numbers that decays give."""
+"""Feed-down: the mean numbers of particles that decays produce."""
 
 import numpy as np
 
@@ -18,9 +18,10 @@ def feed_down(
     const State[::1] states, const Channel[::1] all_channels, const int64_t[::1] starts,
     const int32_t[::1] places, const double[::1] masses, const double[::1] primordial,
 ):
-    """How many of each state there ever are, from primordial numbers at some places and masses.
+    """Return the mean number of each state, counting primordial hadrons and all decay products.
 
-    A state's levels begin at its entry in `starts`, and its last stands for all higher ones.
+    `primordial` has the numbers of the states `places` at `masses`. A state's levels (levels.pxd)
+    begin at its entry in `starts`, and its last level stands for all higher ones.
     """
     result = np.zeros(states.shape[0])
     cdef double[::1] totals = result, numbers = np.zeros(starts[states.shape[0]])
@@ -63,7 +64,7 @@ def feed_down(
 
 
 def slots(const State[::1] states, const int64_t[::1] starts, int place, const double[::1] masses):
-    """Where one state's primordial hadrons with these masses are, among all the levels."""
+    """Return the index, among all states' levels, of the state `place` at each primordial mass."""
     result = np.empty(masses.shape[0], np.int64)
     cdef int64_t[::1] out = result
     cdef Py_ssize_t i
@@ -77,9 +78,9 @@ def gather_up(
     const State[::1] states, const Channel[::1] all_channels, const int64_t[::1] starts,
     double[:, ::1] counts,
 ):
-    """The reverse of `feed_down`: give each level the mean sum of its daughters' rows of counts.
+    """Set each level's row of `counts` to the sum of its daughters' rows, averaged over channels.
 
-    The rows of final states are given, and the others start at 0.
+    This is `feed_down` in reverse. The rows of final states are given, and the others start at 0.
     """
     cdef const Channel* channels
     cdef const double* source

@@ -29,17 +29,17 @@ from qstat.events.numerics.lagrange import BELOW, ORDER, stencils
 from qstat.warnings import AccuracyWarning, Remarks
 
 _STEP = 1 / 32  # in rapidity, unless the gas is cold
-_COLD, _HEAVY = 0.07, 3.0  # GeV: below this T, or above this mass, the step is divided,
-_FINEST = 3  # by up to this
-_FEW = 40  # so few species leave sharp features, and can afford the finest steps
+_COLD, _HEAVY = 0.07, 3.0  # GeV; below this T, or above this parent mass, the step is divided
+_FINEST = 3  # the most by which the step is divided
+_FEW = 40  # a gas of up to this many species has sharp features, and can afford the finest steps
 _STEEPEST = 1.5  # the most by which log(f) may change in a step; beyond, the tail is extrapolated
 _GAPS = -10.0, 0.05  # the least (m - mu)/T of a fermion, and of a boson, that decays
-_TOLERANCE = 0.01  # of the sampling error, above which there is a warning
-_DEEP = 8  # times as many hadrons are decayed for a wave whose spectra reach far into the tail
-_DEPTHS = 12.0, 14.0  # the kinetic energies, over T, between which that sample takes over
-_TRUSTED = 20.0  # and the one up to which it is enough
-_NODES_AT_ONCE = 8  # of mass; for larger products, BLAS would start threads and wait for them
-_ROOTS = np.arange(-1, 27 * PER_ROOT) / PER_ROOT  # of the kinetic energies in a table
+_TOLERANCE = 0.01  # a larger relative sampling error gives a warning
+_DEEP = 8  # the factor on the number of sampled decays, if the spectra reach far into the tail
+_DEPTHS = 12.0, 14.0  # the kinetic energies, over T, between which the larger sample takes over
+_TRUSTED = 20.0  # the kinetic energy, over T, up to which the larger sample is enough
+_NODES_AT_ONCE = 8  # nodes of mass in a product; for more, BLAS would start and await threads
+_ROOTS = np.arange(-1, 27 * PER_ROOT) / PER_ROOT  # sqrt(K) at the rows of a `Tabulated`
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER // 2)
 _INTERVAL = _WEIGHTS @ stencils((1 + _NODES) / 2)[1] / 2  # integrates between the central nodes
 
@@ -75,9 +75,9 @@ def daughters(
 
 
 def _efforts(rest: RestFrame) -> list[tuple[int, float]]:
-    """The samples of decays that a wave needs, with shares that keep the result smooth.
+    """Return the effort of each sample of decays that is needed, and shares that blend smoothly.
 
-    Rare, hard decays make the far tail, and the more so the hotter the numbers are.
+    Rare, hard decays make the far tail, and the more so the higher the chemical temperature is.
     """
     if len(rest.rules) <= _FEW:
         return [(1, 1.0)]
@@ -89,14 +89,14 @@ def _efforts(rest: RestFrame) -> list[tuple[int, float]]:
 
 @lru_cache(maxsize=4)
 def _known(decays: DecayTables, widths: bool, fineness: int, effort: int) -> list[Descendants]:
-    """A place to keep the descendants, which depend on nothing else."""
+    """Return the list that caches the `Descendants`, which depend only on these arguments."""
     return []
 
 
 class _Ancestors:
-    """The occupation numbers of all rows, as sums of a few functions of the kinetic energy K.
+    """The occupation numbers of the rows of `Descendants`, as sums of a few shared functions.
 
-    Each is in proportion to 1 / (exp(K) - 1 + exp(s)), which is interpolated in s.
+    Each is proportional to 1 / (exp(K) - 1 + exp(s)) at kinetic energy K, and is interpolated in s.
     """
 
     def __init__(self, rows: Descendants, rest: RestFrame) -> None:
@@ -151,10 +151,10 @@ class _Ancestors:
         return Part(Tabulated(mass, plateau, table, fineness), 1, sharpness, 2 / fineness, trusted)
 
     def _integrand(self, histogram: Histogram, scales: Floats, count: int) -> tuple[Floats, Floats]:
-        """Values of w, and for each a row over b of the sum of m^2 f dE/dw."""
+        """Return a grid of w, and the sum over ancestors of m^2 f dE/dw at each w and b."""
         step, sums = self._rows.step, node_sums(histogram, self._weights, scales)
         masses = self._rows.masses[histogram.rows[histogram.ends[:-1]]] / self._rest.T
-        # Beyond these many values of w, an ancestor is too rare to count.
+        # Beyond this many values of w, an ancestor is too rare to count.
         lengths = np.arccosh(1 + (20 + 1.2 * _STEEPEST / step) / masses) / step
         lengths = np.minimum(lengths, count).astype(int) + ORDER + BELOW
         w = step * (np.arange(lengths[0]) - BELOW)
@@ -169,7 +169,7 @@ class _Ancestors:
 
 
 def _table(values: Floats, mass: float, step: float, last: float) -> Floats:
-    """From the grid of rapidities to that of `Tabulated`. Beyond `last`, the fall is thermal."""
+    """Interpolate from rapidities to the grid of `Tabulated`, with a thermal tail beyond `last`."""
     end = mass * (math.cosh(last) - 1)
     roots = _ROOTS[: np.searchsorted(_ROOTS, math.sqrt(end)) + 1]
     rapidities = np.minimum(2 * np.arcsinh(np.abs(roots) / math.sqrt(2 * mass)), last)

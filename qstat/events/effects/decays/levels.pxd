@@ -23,6 +23,6 @@ cdef inline int count_open(const State* state, const Channel* channels, int leve
 
 
 cdef inline int spare_levels(const Channel* channel, int level) noexcept nogil:
-    """By how much each broad daughter lies above its lowest level."""
+    """Return the number of levels by which each broad daughter lies above its lowest level."""
     cdef int spare = max(level - channel.cost, 0)
     return spare // channel.sharing if channel.sharing > 1 else spare

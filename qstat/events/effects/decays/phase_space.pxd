@@ -19,7 +19,7 @@ cdef inline double uniform(uint64_t* rng) noexcept nogil:
 cdef inline void draw_systems(
     double mass, const double* masses, int n, double* systems, uint64_t* rng
 ) noexcept nogil:
-    """The invariant masses of the first 1, 2, ..., n daughters, for uniform phase space.
+    """Draw the invariant masses of the first 1, 2, ..., n daughters, for uniform phase space.
 
     Their density is the product of the momenta in the chain of two-body decays that they define
     (Raubold and Lynch). Each factor is largest when its own step takes all the spare mass.
@@ -57,7 +57,10 @@ cdef inline void draw_systems(
 cdef inline double draw_mass(
     const State* state, double low, double parent, double others, uint64_t* rng
 ) noexcept nogil:
-    """A broad daughter's mass: Breit-Wigner times its momentum against the mass of the others."""
+    """Draw a broad daughter's mass from its Breit-Wigner distribution times its momentum.
+
+    The momentum is that of a two-body decay of the mass `parent` into this daughter and `others`.
+    """
     cdef double high = minimum(parent - others, maximum(state.mass, low) + state.reach)
     if high - low < 1e-12 * parent:
         return low

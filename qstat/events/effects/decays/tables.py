@@ -25,7 +25,7 @@ _KAON_PAIRS = (K0, -K0), (-K0, K0)
 
 
 class DecayTables:
-    """The decays of some species, and of all that follows from them.
+    """The decay channels of some species, and of all their descendants.
 
     Attributes
     ----------
@@ -49,7 +49,7 @@ class DecayTables:
         self.multiplicities = np.array([multiplicities[code] for code in codes])
 
     def cascade(self, kinds: Indices, widths: bool, y_max: float) -> Cascade:
-        """For one thread, and for hadrons that were picked from these of the species."""
+        """Return a cascade for one thread. `kinds` has the index of each pick's species."""
         return Cascade(self._records, self._channels, self._roots[kinds], widths, y_max)
 
     def _state_record(self, state: State, first_channel: int) -> tuple[Any, ...]:
@@ -71,7 +71,7 @@ class DecayTables:
         )
 
     def _channel_records(self) -> Records:
-        """Each state's in the order in which they open. Many have the same daughters."""
+        """Return each state's channels in the order in which they open. Many share daughters."""
         distinct = dict.fromkeys(codes for state in self._states for _, codes in state.channels)
         leasts = {codes: math.fsum(map(self._lowest.__getitem__, codes)) for codes in distinct}
         ordered = [
@@ -100,14 +100,14 @@ class DecayTables:
         return result
 
     def _daughters_record(self, codes: tuple[int, ...]) -> tuple[Any, ...]:
-        """That of a channel, without what depends on its parent."""
+        """Return a channel's record, with placeholders for what depends on the parent."""
         places = [self._places[code] for code in codes] + [0] * (MOST_DAUGHTERS - len(codes))
         kaons = records.ALIKE if codes in _KAON_PAIRS else records.INDEPENDENT
         return 0.0, 0, 0, sum(map(self._broad.__contains__, codes)), kaons, len(codes), places
 
     @cached_property
     def _starts(self) -> Ints:
-        """The index of each state's first level. Its last is where more mass opens nothing new."""
+        """The index of each state's first level. Levels end where more mass opens no channel."""
         heaviest = max(self._table.mass_range(state.pdg)[1] for state in self._states)
         channels = self._channels[["cost", "sharing", "count", "daughters"]].tolist()
         spans = [0] * len(self._states)
@@ -129,7 +129,7 @@ class DecayTables:
         return np.cumsum([0, *(span + 1 for span in spans)], dtype=np.int64)
 
     def final_numbers(self, masses: list[Floats], numbers: list[Floats]) -> dict[int, float]:
-        """From the primordial numbers of each species, at one or more masses."""
+        """Return the mean numbers after decays, from each species' primordial numbers by mass."""
         places = np.repeat(self._roots, [each.size for each in masses])
         primordial = places, np.concatenate(masses), np.concatenate(numbers)
         totals = feed_down(self._records, self._channels, self._starts, *primordial)
@@ -140,7 +140,7 @@ class DecayTables:
         return result
 
     def final_counts(self, masses: list[Floats]) -> Iterator[Floats]:
-        """For each species, a row for each of its masses: the mean numbers of the `finals`."""
+        """Yield for each species the mean numbers of the `finals`, with a row for each mass."""
         counts = np.zeros((self._starts[-1], len(self.finals)))
         for place, codes in self._endings.items():
             counts[self._starts[place]] = np.isin(self.finals, codes) / len(codes)
@@ -150,13 +150,13 @@ class DecayTables:
 
     @cached_property
     def finals(self) -> list[int]:
-        """The codes that events hold."""
+        """The PDG codes of the particles that remain after all decays."""
         codes = {code for codes in self._endings.values() for code in codes}
         return sorted(codes, key=lambda code: (abs(code), -code))
 
     @cached_property
     def spared(self) -> dict[int, list[tuple[int, float]]]:
-        """For each of those, the species that end as it without a decay, each with its share."""
+        """For each final code, the species that become it without a decay, and their shares."""
         result: dict[int, list[tuple[int, float]]] = {code: [] for code in self.finals}
         for kind, place in enumerate(self._roots.tolist()):
             for code in (codes := self._endings.get(place, ())):
@@ -175,7 +175,7 @@ class DecayTables:
         return code in self._broad
 
     def largest_clusters(self) -> dict[int, int]:
-        """For each final species, the most that one primordial hadron can give."""
+        """Return the most particles of each final species that one primordial hadron can give."""
         finals = self.finals
         most = np.zeros((len(self._states), len(finals)), np.int64)
         for place, codes in self._endings.items():
@@ -188,7 +188,7 @@ class DecayTables:
 
     @cached_property
     def _endings(self) -> dict[int, tuple[int, ...]]:
-        """For the place of each final state, the codes that it has in events."""
+        """The PDG codes that each final state can have in events, by the state's index."""
         return {
             place: (K_SHORT, K_LONG) if self._records["is_neutral_kaon"][place] else (state.pdg,)
             for place, state in enumerate(self._states)
@@ -204,7 +204,7 @@ def _level(mass: float, state: State) -> int:
 
 
 def _reachable(table: ParticleTable, codes: tuple[int, ...], stable: frozenset[int]) -> list[State]:
-    """In the table's order. Those that are kept stable lose their channels."""
+    """Return the species and all descendants, in table order. `stable` ones lose their channels."""
     wanted, states = set(codes), []
     for state in table:
         if state.pdg in wanted:
@@ -214,7 +214,7 @@ def _reachable(table: ParticleTable, codes: tuple[int, ...], stable: frozenset[i
 
 
 def _sizes(states: list[State]) -> tuple[dict[int, float], dict[int, int]]:
-    """Of each state's tree with every channel open: its mean leaves, and its most nodes."""
+    """Return the mean leaves and the most nodes of each state's decay tree, all channels open."""
     means: dict[int, float] = {}
     nodes: dict[int, int] = {}
     for state in reversed(states):
@@ -231,6 +231,9 @@ def _sizes(states: list[State]) -> tuple[dict[int, float], dict[int, int]]:
 
 
 def _kaons(state: State) -> int:
-    """A pair of neutral kaons from a parent of spin J has C = (-1)^J, and K_S K_L has C = -1."""
+    """Tell whether two neutral kaons from this parent end alike, or as K_S K_L.
+
+    The pair from a parent of spin J has C = (-1)^J, and K_S K_L has C = -1.
+    """
     states = state.degeneracy or abs(state.pdg) % 10
     return records.UNLIKE if states // 2 % 2 else records.ALIKE

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 
 @cython.wraparound(False)
 def node_sums(histogram, const double[:, ::1] weights, const double[::1] scales):
-    """For each node of mass, and each row of weights, the weighted sum of a histogram's rows."""
+    """Sum a histogram's rows at each node of mass, once for each row of `weights`."""
     cdef const int64_t[::1] rows = histogram.rows, ends = histogram.ends, widths = histogram.widths
     cdef const float[::1] numbers = histogram.numbers
     cdef const float* row = &numbers[0]
@@ -31,11 +31,11 @@ def window_sums(
     const double[:, ::1] integrand, const double[::1] cosh, const double[::1] rule,
     const double[::1] inverse, const double[::1] ratio, Py_ssize_t count,
 ):
-    """Two rows, with an entry for each a: sums over b of integrals from |a - b| to a + b.
+    """Return two rows, with an entry for each a: sums over b of integrals from |a - b| to a + b.
 
-    The first sums `inverse` times the integral of cosh(w) times the integrand, and the second
-    `ratio` times that of the integrand alone. This has a row for each w and a column for each b.
-    `rule` integrates between its central nodes, the first of which is at w = 0 to begin with.
+    The first row sums `inverse` times the integral of cosh(w) `integrand`, and the second `ratio`
+    times the integral of `integrand`, which has a row for each w and a column for each b. `rule`
+    integrates between its two central nodes; the first such interval starts at w = 0.
     """
     cdef Py_ssize_t i, j, k, near, far, width = integrand.shape[1]
     cdef Py_ssize_t last = integrand.shape[0] - rule.shape[0] + 1

@@ -21,29 +21,29 @@ from qstat.events.options import Options
 from qstat.events.sources.cells import BULK_ROW, PIECE, Cells, require, rest_shear
 from qstat.warnings import LargeStressWarning, Remarks, RepairedInputWarning
 
-_LEAST_PRESSURE = 0.01  # P + Pi, over P
-_MOST_PRESSURE = 0.8  # Pi over e/3 - P; at 1 the pressure would be that of radiation
-_ROUNDING = 1e-3  # of the shear tensor, by which it may fail to be transverse and traceless
+_LEAST_PRESSURE = 0.01  # the least (P + Pi)/P
+_MOST_PRESSURE = 0.8  # the largest Pi/(e/3 - P); at 1 the pressure would be that of radiation
+_ROUNDING = 1e-3  # the fraction by which the shear tensor may fail to be transverse and traceless
 
 
 class Corrections(NamedTuple):
-    """For each of the chosen cells."""
+    """The viscous corrections of the emitting cells. Arrays have an entry for each cell."""
 
-    rows: Floats  # as the struct Correction
-    volume: Floats  # that would give the cell's candidates, in equilibrium
+    rows: Floats  # laid out as the struct Correction of fluid.pxd
+    volume: Floats  # the volume of an equilibrium gas that gives the cell's number of candidates
     is_space_like: NDArray[np.bool_]
-    is_weighted: bool  # by 1 + delta, and not mapped
-    sees_charges: bool  # whether it has terms in B, S or Q
+    is_weighted: bool  # whether momenta are weighted by 1 + delta (linear, Grad) or mapped (PTB)
+    sees_charges: bool  # whether the correction has terms in B, S or Q
     remarks: Remarks  # on a stress that is inconsistent or too large
 
 
 class _Parts(NamedTuple):
-    """Of the corrections of some cells, as `lay_corrections` takes them."""
+    """The parts of some cells' corrections. The first three are arguments of `lay_corrections`."""
 
     factors: Floats
     diagonal: Floats
     terms: Floats
-    candidates: Floats | float  # over those of equilibrium
+    candidates: Floats | float  # the number of candidates, over the number in equilibrium
     is_edge: NDArray[np.bool_]
 
 
@@ -57,7 +57,7 @@ def corrections_for(
     _require_sound("bulk", bulk, cells, chosen)
     rows, volume = np.empty((count, _FORMS[form].width)), np.empty(count)
     is_edge, is_space_like = np.empty((2, count), bool)
-    points = rows.reshape(-1, count)[:5]  # they are done with before the rows are written
+    points = rows.reshape(-1, count)[:5]  # scratch space, until the rows are written
     coefficients = _coefficients(cells, chosen, medium, form, bulk, points, threads)
     off = np.empty(count)
 
@@ -94,7 +94,7 @@ def _coefficients(
     points: Floats,
     threads: int,
 ) -> list[Floats]:
-    """P, and what else the form needs to know of the medium in each cell. `points` is room."""
+    """Return P and the form's other coefficients in each cell. `points` is scratch space."""
     pieces = slices(chosen.size, 4 * PIECE)
 
     def place(piece: slice) -> None:
@@ -153,10 +153,10 @@ def _ptb(shear: Floats, bulk: Floats, coefficients: Sequence[Floats]) -> _Parts:
 
 
 class _Form(NamedTuple):
-    coefficients: Callable[..., Floats]  # of a medium at some points, as `interpolated` takes them
+    coefficients: Callable[..., Floats]  # evaluates a medium at points, for `interpolated`
     parts: Callable[[Floats, Floats, Sequence[Floats]], _Parts]
-    outputs: int  # of the first function,
-    signed: int  # and how many of those are no logarithms
+    outputs: int  # the number of rows that `coefficients` returns
+    signed: int  # how many of these rows, at the end, are not logarithms
     width: int  # of a row of corrections
 
 

@@ -13,11 +13,11 @@ from qstat._support.arrays import Floats
 from qstat.events.effects.viscosity.medium import Medium
 from qstat.events.numerics.reproducible import log
 
-_DEPENDENT = 1e-10  # a charge's share of its own norm that the earlier charges leave over
+_DEPENDENT = 1e-10  # a charge is dependent if elimination leaves less than this share of its norm
 
 
 def grad_coefficients(medium: Medium, points: Floats, threads: int = 1) -> Floats:
-    """ln P and ln J; then J times the factors of m^2, BE, SE, QE and p^2, which are of order 1."""
+    """Return ln P, ln J, and J times the factors of m^2, BE, SE, QE and p^2 (each of order 1)."""
     square, shift, rows = medium.sums(points, 12, threads)
     f4, F6, by_charge = rows[0], rows[2], rows[3:]
     gamma = np.sqrt(1 + square)
@@ -30,12 +30,12 @@ def grad_coefficients(medium: Medium, points: Floats, threads: int = 1) -> Float
             matrix[i, j] = (F6 * (one * other / gamma)).sum(axis=1)
     P, J = (f4 * (square / gamma)).sum(axis=1) / 3, matrix[4, 4] / 15
     factors = _solved(matrix, np.outer([0, 0, 0, -3, 3], J))[[3, 0, 1, 2, 4]]
-    factors[np.abs(factors) < 1e-12] = 0  # what a symmetry cancels, but for rounding
+    factors[np.abs(factors) < 1e-12] = 0  # these vanish by symmetry, up to rounding
     return np.vstack([log(P) + shift, log(J) + shift, factors + 0 * shift])
 
 
 def _solved(matrix: Floats, right: Floats) -> Floats:
-    """By elimination, at every point. A charge that is absent, or follows from others, gets 0."""
+    """Solve the equations at every point by elimination. An absent or dependent charge gets 0."""
     norms, inverses = matrix[range(5), range(5)], np.zeros_like(right)
     for i in range(5):
         least = _DEPENDENT * norms[i] + 1e-300

@@ -1,4 +1,4 @@
-"""Mean numbers with a viscous correction: those of the candidates, and the share that is kept."""
+"""Mean numbers with a viscous correction: the mean of the candidates times the share kept."""
 
 from __future__ import annotations
 
@@ -18,16 +18,16 @@ from qstat.events.numerics.chebyshev import chebyshev_nodes, coefficients_along,
 from qstat.events.numerics.reproducible import exp, log
 from qstat.events.sources.cells import Cells
 
-_NODES = 8  # in the logarithm of the mass
+_NODES = 8  # Chebyshev nodes in ln(m)
 _TOLERANCE = 3e-5
-_NARROWEST = 0.05  # range of that logarithm that is still halved
+_NARROWEST = 0.05  # a narrower range of ln(m) is not halved again
 
 
 class _Part(NamedTuple):
     family: Family
-    places: Indices  # among the family's masses
-    masses: Floats  # at which the chance is integrated
-    x: Floats | None  # of the places, on the scale of the nodes; None if they are those masses
+    places: Indices  # indices into the family's masses
+    masses: Floats  # the masses at which the kept share is integrated
+    x: Floats | None  # ln(m) at `places`, from -1 to 1; None if no interpolation is needed
 
 
 def viscous_means(fireball: Fireball, rules: Rules, corrections: Corrections) -> Means:
@@ -54,7 +54,7 @@ def _viscous_numbers(fireball: Fireball, corrections: Corrections, masses: ByFam
 def _kept_shares(
     cells: Cells, chosen: Indices, corrections: Corrections, volume: Floats, masses: ByFamily
 ) -> ByFamily:
-    """For each family and each of its masses, of the candidates from this volume in each cell."""
+    """Return the kept share of the candidates from the cells' `volume`, by family and mass."""
     result = {family: np.zeros(each.size) for family, each in masses.items()}
     if not (used := np.flatnonzero(volume)).size:
         return result
@@ -88,9 +88,9 @@ def _kept_shares(
 
 
 def _sharing_order(masses: Floats) -> Indices:
-    """Places in rows of eight, each with the masses of the row before as often as can be.
+    """Return indices of the masses in rows of eight, so that successive rows often repeat masses.
 
-    Some come more than once. Antiparticles and isospin partners then share the costly part.
+    Antiparticles and isospin partners then share the costly work. An index may occur repeatedly.
     """
     _, which, counts = np.unique(masses, return_inverse=True, return_counts=True)
     places, firsts = np.argsort(which, kind="stable"), np.cumsum(counts) - counts
@@ -102,7 +102,7 @@ def _sharing_order(masses: Floats) -> Indices:
 
 
 def _shares(T: Floats, volume: Floats) -> Floats:
-    """Roughly each cell's part of the hadrons."""
+    """Estimate each cell's share of the hadrons."""
     square = np.square(T / T.max())
     weights = volume * square * square * square + 1e-300
     result: Floats = weights / weights.sum()

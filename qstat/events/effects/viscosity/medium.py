@@ -1,7 +1,7 @@
 """The whole gas that a fluid stands for, and its integrals that the viscous corrections need.
 
-All are sums over species and over equal steps of ln(p/m). Points are columns of 1/T and of mu/T for
-B, S and Q. Results are logarithms, of values in GeV and fm.
+Each integral is a sum over species and over equal steps of ln(p/m). A *point* is a column of 1/T
+and of mu/T for B, S and Q. Results are logarithms of values in GeV and fm.
 docs/guides/viscosity.md has the definitions.
 """
 
@@ -22,15 +22,15 @@ from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.numerics.reproducible import exp, log
 from qstat.events.sources.cells import HBAR_C
 
-DEEPEST = 500.0  # (mu - m)/T of a fermion
+DEEPEST = 500.0  # the largest (mu - m)/T of a fermion
 _DILUTE = 40.0  # beyond this (m - mu)/T statistics do not matter, and a factor can be taken out
-_MASS_BIN = 0.04  # GeV; two masses stand for those of the broad states in each
+_MASS_BIN = 0.04  # GeV; in each bin of this width, two masses replace those of the broad states
 _PIECE = 48  # points in one job
-_PANELS = 48  # over the masses of each broad state
+_PANELS = 48  # quadrature panels over the mass of each broad state
 
 
 def as_columns(rows: Floats) -> tuple[Floats, int]:
-    """Rows of mass, q, states, B, S and Q, as the kernels take them."""
+    """Pad rows of mass, q, states, B, S and Q for the kernels. Also return the unpadded length."""
     padded = np.concatenate([rows, np.repeat(rows[:, :1], 8, 1)], 1)
     return np.ascontiguousarray(padded), rows.shape[1]
 
@@ -38,8 +38,8 @@ def as_columns(rows: Floats) -> tuple[Floats, int]:
 class Sums(NamedTuple):
     """Sums over the species, times the measure, for each point and each x = p/m."""
 
-    square: Floats  # of x
-    shift: Floats  # the logarithm of the factor that each point's sums lack; NaN if it has none
+    square: Floats  # x^2
+    shift: Floats  # ln of the factor that was taken out of each point's sums; NaN at invalid points
     #: m^4 f; m^5 F and m^6 F, with F = f (1 - q f); m^5 F X and m^4 F X Y for B, S and Q.
     rows: Floats
 
@@ -50,13 +50,13 @@ class Medium:
     Attributes
     ----------
     bosons
-        The lightest of each set of charges, at its lowest mass.
+        The lightest boson of each set of charges, at its lowest mass.
     """
 
     def __init__(
         self, table: ParticleTable, codes: tuple[int, ...], widths: bool, matters: tuple[bool, ...]
     ) -> None:
-        """`matters` says which of mu_B, mu_S and mu_Q are not 0. Other charges are ignored."""
+        """Ignore each of B, S and Q whose entry in `matters` is false."""
         states = [table[code] for code in codes]
         ranges = np.array([range_of(table, s.pdg) if widths else (s.mass, s.mass) for s in states])
         lightest = {
@@ -84,17 +84,17 @@ class Medium:
         self._lightest = self._rows[:, firsts]  # of each statistics and set of charges
 
     def for_linear(self, points: Floats, threads: int = 1) -> Floats:
-        """P, J, c and K."""
+        """Return the logarithms of P, J, c and K at each point."""
         square, shift, (f4, F5, F6) = self.sums(points, 3, threads)
         gamma = np.sqrt(1 + square)
-        energies, third = F5 * (1 + square), square / (3 * (1 + square))  # of the speed's square
+        energies, third = F5 * (1 + square), square / (3 * (1 + square))  # third is v^2/3
         c = (energies * third).sum(axis=1) / energies.sum(axis=1)
         K = (energies * np.square(third - c[:, None])).sum(axis=1)
         P, J = (f4 * gamma * third).sum(axis=1), (F6 * (square * square / gamma)).sum(axis=1) / 15
         return np.array([log(P) + shift, log(J) + shift, log(c), log(K) + shift])
 
     def for_ptb(self, points: Floats, threads: int = 1) -> Floats:
-        """P, e - 3P and beta."""
+        """Return the logarithms of P, e - 3P and PTB's beta at each point."""
         square, shift, (f4, F5, _) = self.sums(points, 3, threads)
         anomaly = f4 / np.sqrt(1 + square)
         beta = (F5 * (square * square / (1 + square))).sum(axis=1) * points[0] / 15
@@ -104,9 +104,9 @@ class Medium:
         return result
 
     def bulk_scales(self, points: Floats, threads: int = 1) -> Floats:
-        """lambda and z. A fifth row of the points is the change of ln(P/(e - 3P)).
+        """Return ln(lambda) and ln(z). A fifth row of `points` is the change of ln(P/(e - 3P)).
 
-        That is about twice ln(lambda), so Newton's method converges at once.
+        That change is about 2 ln(lambda), so Newton's method converges at once.
         """
         fresh = np.append(True, (points[:4, 1:] != points[:4, :-1]).any(axis=0))
         square, shift, (f4,) = self.sums(points[:4, fresh], 1, threads)
@@ -121,23 +121,23 @@ class Medium:
             anomaly = f4 / np.sqrt(grown)
             pressures = anomaly * scaled
             thrice, trace = pressures.sum(axis=1), anomaly.sum(axis=1)
-            lost = (pressures / grown).sum(axis=1)  # by the trace, for each step in ln(lambda)
+            lost = (pressures / grown).sum(axis=1)  # -d(trace)/d ln(lambda)
             step = (goal - log(thrice / trace)) / (1 + lost / thrice + lost / trace)
             logarithm = logarithm + step
-            if np.abs(step).max() < 3e-4:  # the next would be about its square
+            if np.abs(step).max() < 3e-4:  # the next step would be about the square of this one
                 break
         z = log(energy / (thrice + trace + thrice * step))
         result: Floats = np.array([logarithm, z]) + 0 * shift[which]
         return result
 
     def sums(self, points: Floats, rows: int, threads: int) -> Sums:
-        """The first 1, 3 or 12 of their rows."""
+        """Return the sums over species at each point, with the first 1, 3 or 12 of `Sums.rows`."""
         beta, mass = np.ascontiguousarray(points[0]), self._rows[0]
         lightest, q, _, B, S, Q = self._lightest
         alphas = points[1, :, None] * B + points[2, :, None] * S + points[3, :, None] * Q
         gaps = beta[:, None] * lightest - alphas
         least = gaps.min(axis=1)
-        nearest = gaps[:, q < 0].min(axis=1, initial=np.inf)  # to condensation
+        nearest = gaps[:, q < 0].min(axis=1, initial=np.inf)  # the gap to condensation
         valid = (nearest >= -1e-12) & (least >= -DEEPEST)
         shift = np.maximum(least - _DILUTE, 0)
         alphas = np.ascontiguousarray(np.where(valid, np.vstack([points[1:4], shift]), 0.0).T)
@@ -162,7 +162,7 @@ medium_for = lru_cache(maxsize=8)(Medium)
 
 
 def _merged(rows: Floats, labels: Floats) -> tuple[Floats, Indices]:
-    """Join the species that share their label, statistics and charges. Also say where each went."""
+    """Merge species of equal label, statistics and charges. Also return each one's new index."""
     order = np.lexsort([labels, *rows[[1, 3, 4, 5]]])
     keys = np.vstack([labels, rows[[1, 3, 4, 5]]])[:, order]
     fresh = np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0))
@@ -174,7 +174,7 @@ def _merged(rows: Floats, labels: Floats) -> tuple[Floats, Indices]:
 
 
 def _spread(rows: Floats, low: Floats, high: Floats) -> Floats:
-    """Broad states as narrow ones: in each bin of masses, the two-point Gauss rule."""
+    """Replace broad states by narrow ones, with the two-point Gauss rule in each bin of mass."""
     nodes = (
         np.arange(_PANELS)[:, None] + 0.5 + np.array([-1, 1]) / math.sqrt(12)
     ).ravel() / _PANELS

@@ -20,8 +20,8 @@ from qstat._core.structs cimport WIDEST
 
 
 cdef int TOGETHER = 16  # points of equal T that share the exponentials of each mass
-cdef double REACH = 4.4  # of the argument of sinh
-# Few cells can have such a level, too few for errors to cancel, so they take Gauss's rule in theta.
+cdef double REACH = 4.4  # the upper limit of t, where |p| is proportional to sinh(t)
+# Cells at this level or finer are too few for errors to cancel, so they use Gauss's rule in theta.
 cdef int GAUSS_LEVEL = 10
 cdef double GAUSS_SHIFT = 0.21132486540518713
 # Steps of a sequence that fills a cube evenly, as fractions of 2^64.
@@ -29,7 +29,7 @@ cdef uint64_t[3] STRIDES = [0xD1B54A32D192ED03ULL, 0xABC98388FB8FAC03ULL, 0x8CB9
 
 
 cdef Kinds kinds_in(const double[:, ::1] columns, int count):
-    """From the rows mass, q, states, B, S and Q, which must outlive the result."""
+    """Return pointers to the rows mass, q, states, B, S and Q, which must outlive the result."""
     cdef Kinds kinds
     cdef int axis
     if columns.shape[0] != 6 or columns.shape[1] < count + WIDEST:
@@ -46,7 +46,7 @@ def occupations(
     const double[:, ::1] columns, int count, const double[::1] beta, const double[:, ::1] alphas,
     const double[::1] gamma, double[:, :, ::1] out,
 ):
-    """For each point, add the rows of sums of `occupy` to `out`. `alphas` is as in States."""
+    """Add the sums of the kernel `occupy` to `out` at each point. fluid.pxd describes `alphas`."""
     cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef Kinds kinds = kinds_in(columns, count)
     cdef int n = <int>gamma.shape[0], sums = <int>out.shape[1]
@@ -87,7 +87,7 @@ cdef void lay_sizes(Site* site, int level, double shift) noexcept nogil:
 
 
 cdef inline void on_circle(double turns, vec* x, vec* y) noexcept nogil:
-    """cos and sin of an angle from 0 to 1 turn, by doubling a quarter of it twice."""
+    """Write cos and sin of an angle of 0 to 1 turn, by doubling a quarter of the angle twice."""
     cdef int _
     unit_circle(<uint64_t>(turns * 4503599627370495.0) << 12, x, y)
     for _ in range(2):
@@ -97,7 +97,7 @@ cdef inline void on_circle(double turns, vec* x, vec* y) noexcept nogil:
 cdef void lay_rays(
     Site* site, Frame* frame, const vec* tensor, int level, double polar, double azimuthal
 ) noexcept nogil:
-    """Half of the sphere, about the direction in which the flux is largest."""
+    """Fill the quadrature's directions, over the hemisphere around the largest flux."""
     cdef vec element[3]
     cdef vec n[3]
     cdef vec mapped[3]
@@ -132,11 +132,11 @@ def mean_chances(
     const double[:, ::1] corrections, bint is_weighted, const double[::1] volumes,
     const double[::1] shares,
 ):
-    """The share of each species' candidates that a correction keeps, over the chosen cells.
+    """Return the share of each species' candidates that a correction keeps in the chosen cells.
 
-    Each of them has a correction, a volume and a share of the hadrons. The rule is a product of
+    Each cell has a correction, a volume and a share of the hadrons. The quadrature is a product of
     equal steps in asinh|p|, cos(theta) and phi, with more nodes for a larger share. Each cell
-    shifts its nodes by other amounts, so that their errors cancel in the sum.
+    shifts its nodes by different amounts, so that the errors cancel in the sum.
     """
     cdef const FluidKernels* kernels = <const FluidKernels*>kernels_for(WIDEST).fluids
     cdef Kinds kinds = kinds_in(columns, count)

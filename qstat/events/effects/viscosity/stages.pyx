@@ -12,7 +12,7 @@ from qstat._core.structs cimport ROOM
 
 
 cdef class _Corrected(Stage):
-    """It holds a row for each cell, as the struct Correction up to its last term in use."""
+    """A stage with a row for each cell: the struct Correction, cut after its last term in use."""
 
     cdef const Cell* cells
     cdef const double* rows
@@ -37,7 +37,7 @@ cdef class _Corrected(Stage):
 
 @cython.final
 cdef class MappedMomenta(_Corrected):
-    """PTB: a momentum of equilibrium goes through its cell's linear map."""
+    """The stage for PTB, which applies the cell's linear map to each equilibrium momentum."""
 
     cdef void apply(self, Batch* batch) noexcept nogil:
         cdef uint64_t addresses[ROOM]
@@ -47,9 +47,9 @@ cdef class MappedMomenta(_Corrected):
 
 @cython.final
 cdef class WeightedMomenta(_Corrected):
-    """The linear form and Grad's: a momentum of equilibrium is kept with (1 + delta)/2.
+    """The stage for the linear and Grad forms: keep a momentum with probability (1 + delta)/2.
 
-    With `has_own_laws`, LawWeight has noted the T and mu of each cell. Without, the bound has them.
+    With `has_own_laws`, LawWeight has noted each cell's T and mu. Otherwise they equal the bound's.
     """
 
     cdef bint has_own_laws

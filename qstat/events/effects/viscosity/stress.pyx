@@ -9,11 +9,14 @@ from qstat._core.hadrons.fluid cimport squared_norm
 from qstat._core.simd.vector cimport maximum, minimum, sqrt, vec
 
 # A symmetric tensor in space is xx, xy, xz, yy, yz, zz, as in fluid.pxd. `shear` has a row for each
-# of those, and then one for the norm.
+# component, and then a row for the norm.
 
 
 cdef inline vec lowest_eigenvalue(const vec* t) noexcept nogil:
-    """Of a traceless tensor. The one of largest size is never double, so Newton finds it fast."""
+    """Return the lowest eigenvalue of a traceless symmetric tensor.
+
+    The eigenvalue of largest modulus is never degenerate, so Newton's method finds it fast.
+    """
     cdef vec r = sqrt(squared_norm(t) / 6.0), y = 1.0
     if r < 1e-90:
         return 0.0
@@ -31,7 +34,7 @@ cdef inline vec lowest_eigenvalue(const vec* t) noexcept nogil:
 
 @cython.wraparound(False)
 def shear_factors(const double[:, ::1] shear, const double[::1] pressure):
-    """The largest factor, up to 1, that leaves no pressure negative."""
+    """Return the largest factor on each cell's shear, up to 1, that leaves no pressure negative."""
     result = np.ones(pressure.shape[0])
     cdef double[::1] out = result
     cdef vec tensor[6]
@@ -53,7 +56,7 @@ def lay_corrections(
     const double[:, ::1] shear, const double[::1] factors, const double[:] diagonal,
     const double[:, :] terms, double[:, ::1] rows,
 ):
-    """The shear times its factor, plus a multiple of the unit tensor; and then the terms."""
+    """Fill each row with the tensor factor * shear + diagonal * identity, and then the terms."""
     cdef Py_ssize_t i, j
     with nogil:
         for i in range(rows.shape[0]):

@@ -30,7 +30,7 @@ def _at_lowest_masses(table: ParticleTable, hadrons: tuple[Species, ...]) -> lis
 
 
 def in_mass_bins(gas: HadronGas, groups: Groups, picks: Picks) -> Picks:
-    """Divide each species into bins of mass. `MassWeight` thins a bin's candidates to one mass."""
+    """Divide each species into mass bins. `MassWeight` draws a candidate's mass within its bin."""
     T, mu = groups.T[groups.busiest], groups.mu[groups.busiest]
     poles = np.array([hadron.mass for hadron in gas])
     kinds, low, weights, records = mass_bins(gas, T, densities(poles, T, mu, picks.q, picks.states))
@@ -38,5 +38,5 @@ def in_mass_bins(gas: HadronGas, groups: Groups, picks: Picks) -> Picks:
 
 
 def mass_rules_for(gas: HadronGas, T: float) -> Rules:
-    """Return rules of integration over each species' mass, fine enough for a gas this cold."""
+    """Return a quadrature over each species' mass, fine enough for the temperature T."""
     return mass_rules(table_of(gas), tuple(hadron.pdg for hadron in gas), divisions_for(T))

@@ -1,4 +1,4 @@
-"""The Breit-Wigner laws of a gas: bins that bound them for events, and rules to integrate them."""
+"""Breit-Wigner distributions: bins that bound them for events, and quadratures for means."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.numerics.reproducible import arctan
 
 _LIGHTEST = 1e-6  # GeV; a state that decays into photons alone could reach 0
-_COLD = 0.01  # GeV; below this T, two nodes for each level are too few
-# The edges of bins, in units of the first. They widen as the thermal weight fades.
+_COLD = 0.01  # GeV; below this T, two nodes in each level (see decays/levels.pxd) are too few
+# The edges of bins, in units of the first bin's width. Bins widen as the thermal weight fades.
 _EDGES = np.cumsum([0.0, *np.cumprod(np.full(80, 1.12))]) / 1.12
-# Gauss-Legendre nodes and weights, in closed forms whose bits never vary.
+# Gauss-Legendre nodes and weights, in closed forms that give the same bits on every processor.
 _SIDES, _OUTER = np.array([-1, -1, 1, 1]), np.array([1, -1, -1, 1])
 _RULES = (
     (_SIDES * np.sqrt((3 + 2 * _OUTER * math.sqrt(1.2)) / 7), 0.5 - _OUTER * math.sqrt(30) / 36),
@@ -29,11 +29,11 @@ _RULES = (
 
 
 class MassBins(NamedTuple):
-    """A species that stays at its pole is one bin."""
+    """The mass bins of a gas. A species that stays at its pole mass has one bin."""
 
-    kinds: Indices  # the place of each bin's species in the gas
-    low: Floats  # mass
-    weights: Floats  # a bound on its share of the Breit-Wigner law
+    kinds: Indices  # the index of each bin's species in the gas
+    low: Floats  # the lowest mass of each bin
+    weights: Floats  # a bound on each bin's share of the Breit-Wigner distribution
     records: NDArray[Any]
 
 
@@ -43,7 +43,7 @@ def range_of(table: ParticleTable, code: int) -> tuple[float, float]:
 
 
 def mass_bins(gas: HadronGas, T: float, densities: Floats) -> MassBins:
-    """Bins cost time to set up, and wide ones waste candidates, so common species get most."""
+    """Bin the masses, common species finest: bins cost time, but wide ones waste candidates."""
     table = table_of(gas)
     pole, width = np.array([(each.mass, table[each.pdg].width) for each in gas]).T
     low, high = np.array([range_of(table, each.pdg) for each in gas]).T
@@ -68,7 +68,7 @@ def mass_bins(gas: HadronGas, T: float, densities: Floats) -> MassBins:
 
 
 def divisions_for(T: float) -> int:
-    """Into how many panels a level must be divided at this T; or 0, if the gas is warm."""
+    """Return the number of quadrature panels that a level needs at this T, or 0 for a warm gas."""
     return 0 if T >= _COLD else math.ceil(1 / (LEVELS_PER_GEV * T))
 
 
@@ -80,7 +80,7 @@ def mass_rules(
 
 
 def mass_rule(table: ParticleTable, code: int, divisions: int = 0) -> tuple[Floats, Floats]:
-    """Masses, and weights that sum to 1. No panel straddles a level at which a channel can open."""
+    """Return masses, and weights that sum to 1. Panels end at levels, where channels can open."""
     return _rule(*range_of(table, code), table[code].mass, table[code].width, divisions)
 
 

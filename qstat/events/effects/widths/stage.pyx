@@ -1,4 +1,4 @@
-"""The stage that takes masses off their poles."""
+"""The stage that draws masses from Breit-Wigner distributions."""
 
 cimport cython
 
@@ -10,7 +10,7 @@ from qstat._core.simd.vector cimport maximum, minimum, open_unit
 
 
 def bound_bins(MassBin[::1] bins, const double[::1] low, const double[::1] high):
-    """Complete bins that have their pole and width, from the masses at their ends."""
+    """Set each bin's range of g and its bound (breit_wigner.pxd), from its pole, width and ends."""
     cdef MassBin* part
     cdef double top, above, below
     cdef Py_ssize_t i
@@ -28,9 +28,9 @@ def bound_bins(MassBin[::1] bins, const double[::1] low, const double[::1] high)
 
 @cython.final
 cdef class MassWeight(Stage):
-    """Each species that was picked is a bin of masses, and has drawn |p| at its lower end.
+    """Draw each candidate's mass within its bin, after |p| was drawn at the bin's lowest mass.
 
-    This draws the mass, and keeps the candidate with its occupation number over that at the end.
+    The chance of keeping the candidate falls by the ratio of the occupation numbers at both masses.
     """
 
     cdef const Species[::1] species
