@@ -31,7 +31,7 @@ from qstat.events.emission.emitter import Emitter, Poisson, require_size
 from qstat.events.emission.groups import group_cells
 from qstat.events.emission.setup import Setup, keeps_every_candidate, picks_of, set_up
 from qstat.events.fireball import Fireball
-from qstat.events.gas import HadronGas, state_of
+from qstat.events.gas import HadronGas, cache_key_of
 from qstat.events.means.numbers import Means, Rules, ideal_means, poles_of
 from qstat.events.means.spectra import rest_frame_of, spectra_of
 from qstat.events.options import Options
@@ -47,7 +47,7 @@ def emitter_for(
     cells: Cells, gas: HadronGas, options: Options, threads: int = 1
 ) -> tuple[Emitter, Remarks]:
     """Return the emitter of events and the remarks of its set-up. The last result is cached."""
-    wanted, known = (state_of(gas), options), _EMITTERS.get(cells)
+    wanted, known = (cache_key_of(gas), options), _EMITTERS.get(cells)
     if known is None or known[0] != wanted:
         known = _EMITTERS[cells] = wanted, _new_emitter(cells, gas, options, threads)
     return known[1]
@@ -96,7 +96,7 @@ def spectra_for(
     if not options.decays:
         return spectra_of(fireball.cells, rest, {}, pt, codes)
     decays = decays_for(gas, options.stable)
-    rest = replace(rest, origins=decays.spared)
+    rest = replace(rest, origins=decays.undecayed)
     feed_down, on_decays = daughters(decays, options.widths, rest, codes)
     spectra, on_tails = spectra_of(fireball.cells, rest, feed_down, pt, codes)
     return spectra, on_decays + on_tails

@@ -19,7 +19,7 @@ from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.numerics.reproducible import exp
 
 _MAX_GROUPS = 256  # so that a group's label fits in a byte
-_MANY = 40_000  # the number of cells that is worth a thread
+_CELLS_PER_THREAD = 40_000  # the number of cells that is worth a thread
 _TOLERATED_WASTE = 0.25  # an overestimate of the share of candidates lost to loose bounds
 
 
@@ -85,7 +85,9 @@ class _Group:
             if i < 4:
                 boxes[:, i] = [(row[side].min(), row[side].max()) for side in sides]
 
-        map_in_threads(divide, range(len(columns)), threads if lower.size > _MANY else 1)
+        map_in_threads(
+            divide, range(len(columns)), threads if lower.size > _CELLS_PER_THREAD else 1
+        )
         return [_Group(columns[:, side], boxes[i], self._kinds) for i, side in enumerate(sides)]
 
 
@@ -110,7 +112,7 @@ def group_cells(fireball: Fireball) -> Groups:
         own[5].view(np.int64)[:] = np.arange(piece.start, piece.stop)
         return np.array([own[:4].min(axis=1), own[:4].max(axis=1)])
 
-    ends = np.array(map_in_threads(fill, slices(chosen.size, _MANY), threads))
+    ends = np.array(map_in_threads(fill, slices(chosen.size, _CELLS_PER_THREAD), threads))
     box = np.column_stack([ends.min(axis=(0, 1)), ends.max(axis=(0, 1))])
     groups = [_Group(columns, box, kinds)]
     while len(groups) < _MAX_GROUPS:

@@ -11,7 +11,7 @@ from qstat.events.emission.setup import Setup
 from qstat.events.sources.cells import Cells, Geometry
 from qstat.table.defaults import default_grid
 
-_FEW = 4096  # up to this many cells or distributions, a precomputed table stays in cache
+_MOST_CACHED = 4096  # up to this many cells or distributions, a precomputed table stays in cache
 
 
 def pick_cell_and_species(setup: Setup, is_steered: bool) -> Stage:
@@ -26,9 +26,9 @@ def momentum_in_rest_frame(setup: Setup) -> list[Stage]:
     """Find the cell's rest frame, and draw |p| from the bounding gas."""
     for statistics in (-1, 1):
         default_grid(statistics, 0)  # loads the envelopes that Sizes looks up
-    has_few_cells = not setup.flow_stage and setup.cells.size <= _FEW
+    has_few_cells = not setup.flow_stage and setup.cells.size <= _MOST_CACHED
     frames = RestFrames(setup.cells if has_few_cells else None)
-    if setup.mu.size > _FEW:
+    if setup.mu.size > _MOST_CACHED:
         return [frames, Sizes()]
     laws = np.broadcast_arrays(setup.picks.mass, setup.T[:, None], setup.mu, setup.picks.q)
     return [frames, Sizes(np.reshape(laws, (4, -1)))]

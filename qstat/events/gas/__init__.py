@@ -5,15 +5,25 @@ from qstat.events.gas.codes import charge_rows
 from qstat.events.gas.files import table_files
 from qstat.events.gas.hadron_gas import (
     HadronGas,
+    cache_key_of,
     format_of,
     medium_of,
     read_gas,
-    state_of,
     table_of,
 )
 from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
 
 __all__ = [
-    "AFTERBURNERS", "GAS_FORMATS", "STANDARD", "HadronGas", "charge_rows", "format_of", "medium_of",
-    "narrowed", "read_gas", "state_of", "table_files", "table_of",
+    "AFTERBURNERS",
+    "GAS_FORMATS",
+    "STANDARD",
+    "HadronGas",
+    "cache_key_of",
+    "charge_rows",
+    "format_of",
+    "medium_of",
+    "narrowed",
+    "read_gas",
+    "table_files",
+    "table_of",
 ]  # fmt: skip

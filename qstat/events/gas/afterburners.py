@@ -12,7 +12,7 @@ from qstat.events.gas.particle_table import ParticleTable
 #: For each afterburner, the file format that can hold the fewest of its species.
 AFTERBURNERS = {"urqmd": "oscar1997", "smash": "smash"}
 _FORMAT = "qstat-afterburners 1"
-_SAME_STATE = 0.1  # two tables' pole masses for one state differ by less than this fraction
+_POLE_TOLERANCE = 0.1  # two tables' pole masses for one state differ by less than this fraction
 # OSCAR1997A files keep the PDG codes of their time for these states, and so do some tables.
 _OLD_CODES = {
     9010221: 10221, 9000111: 10111, 9000211: 10211, 10221: 20221, 100313: 30313, 100323: 30323,
@@ -34,7 +34,7 @@ def known_as(code: int, mass: float, format: str) -> Known | None:
     if size in _NEW_CODES and abs(mass / lists["urqmd"][_NEW_CODES[size]][0] - 1) < 0.03:
         size = _NEW_CODES[size]
     pole, least = lists["smash" if format == "smash" else "urqmd"].get(size, (0.0, 0.0))
-    if not (abs(mass - pole) < _SAME_STATE * pole and mass > least):
+    if not (abs(mass - pole) < _POLE_TOLERANCE * pole and mass > least):
         return None
     if format != "oscar1997":
         return Known(sign * size, least)

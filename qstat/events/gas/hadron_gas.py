@@ -236,7 +236,7 @@ def format_of(gas: HadronGas) -> str | None:
     return gas._format
 
 
-def state_of(gas: HadronGas) -> object:
+def cache_key_of(gas: HadronGas) -> object:
     """Return a cache key. Gases with equal keys give the same events."""
     return gas._species, gas._table, gas._medium, gas._known_to
 

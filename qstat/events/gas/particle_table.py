@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from qstat import species
 from qstat.species import Species
 
-BROAD = 0.01  # a state with a smaller width/mass always has its pole mass
-REACH = 2  # thermal masses spread over this many widths on either side of the pole
+LEAST_RELATIVE_WIDTH = 0.01  # a state with a smaller width/mass always has its pole mass
+RANGE_IN_WIDTHS = 2  # thermal masses spread over this many widths on either side of the pole
 MOST_DAUGHTERS = 5
 _FIRST_HADRON = 100
 _PICKLE_VERSION = 1
@@ -53,7 +53,7 @@ class State(NamedTuple):
     @property
     def is_broad(self) -> bool:
         """Whether the state's mass may differ from its pole mass."""
-        return bool(self.channels) and self.width >= BROAD * self.mass
+        return bool(self.channels) and self.width >= LEAST_RELATIVE_WIDTH * self.mass
 
     def as_species(self) -> Species:
         return Species(
@@ -102,7 +102,8 @@ class ParticleTable:
         state = self[code]
         if not state.is_broad:
             return state.mass, state.mass
-        low, high = state.mass - REACH * state.width, state.mass + REACH * state.width
+        reach = RANGE_IN_WIDTHS * state.width
+        low, high = state.mass - reach, state.mass + reach
         cutoff = state.cutoff if state.cutoff < high else 0.0
         return max(low, cutoff, self.threshold(code)), high
 

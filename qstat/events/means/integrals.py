@@ -72,7 +72,7 @@ class _Box(NamedTuple):
     flux: Floats | None  # the second term of W at each node, and at each speed of the grid
 
 
-class Part(NamedTuple):
+class FamilyCells(NamedTuple):
     """A set of cells, with the chemical potential that one family of species has in each."""
 
     T: Floats
@@ -80,12 +80,14 @@ class Part(NamedTuple):
     mu: Floats
     elements: Elements
 
-    def take(self, members: Indices) -> Part:
+    def take(self, members: Indices) -> FamilyCells:
         elements = Elements(*(column.take(members) for column in self.elements))
-        return Part(self.T.take(members), self.beta.take(members), self.mu.take(members), elements)
+        return FamilyCells(
+            self.T.take(members), self.beta.take(members), self.mu.take(members), elements
+        )
 
 
-def numbers_at(masses: Floats, q: float, cells: Part) -> Floats:
+def numbers_at(masses: Floats, q: float, cells: FamilyCells) -> Floats:
     """Return the mean number of hadrons that the cells emit, per spin state, at each mass.
 
     The sum is fastest if the cells are sorted by v0.
@@ -94,13 +96,15 @@ def numbers_at(masses: Floats, q: float, cells: Part) -> Floats:
     ends = masses.min(), masses.max()
     for own, axes in _boxes(cells, q, *ends):
         sizes = _grid(own.T, own.mu, *ends) if own.elements.s.max() else None
-        total += _smoothly(partial(_integrate, _gather(own, axes, sizes), q, sizes), masses)
+        total += _interpolated_in_mass(
+            partial(_integrate, _gather(own, axes, sizes), q, sizes), masses
+        )
     return total
 
 
 def _boxes(
-    cells: Part, q: float, lightest: float, heaviest: float
-) -> Iterator[tuple[Part, tuple[Axis, Axis] | None]]:
+    cells: FamilyCells, q: float, lightest: float, heaviest: float
+) -> Iterator[tuple[FamilyCells, tuple[Axis, Axis] | None]]:
     """Yield sets of cells, each with its interpolation axes, or with None if it has few cells."""
     waiting = [cells] if cells.T.size else []
     while waiting:
@@ -134,7 +138,7 @@ def _grid(T: Floats, mu: Floats, lightest: float, heaviest: float) -> Floats:
     return exp(np.arange(float(log(first)), float(log(last)) + step, step))
 
 
-def _gather(cells: Part, axes: tuple[Axis, Axis] | None, sizes: Floats | None) -> _Box:
+def _gather(cells: FamilyCells, axes: tuple[Axis, Axis] | None, sizes: Floats | None) -> _Box:
     """Move the cells' terms of W onto nodes. Each speed sums the cells whose v0 is below it."""
     speeds = np.zeros(0) if sizes is None else sizes / np.sqrt(1 + sizes * sizes)
     if axes is None:
@@ -174,7 +178,7 @@ def _integrate(box: _Box, q: float, sizes: Floats | None, masses: Floats) -> Flo
     return np.maximum(result, 0)
 
 
-def _smoothly(function: Callable[[Floats], Floats], masses: Floats) -> Floats:
+def _interpolated_in_mass(function: Callable[[Floats], Floats], masses: Floats) -> Floats:
     """Evaluate a costly, non-increasing function at many masses, by interpolating its log."""
     if masses.size <= 2 * _MASS_NODES:
         return function(masses)
@@ -193,5 +197,5 @@ def _smoothly(function: Callable[[Floats], Floats], masses: Floats) -> Floats:
             return exp(chebyshev.chebval(x, chebyshev.chebtrim(series, 1e-11)))
     result = np.empty(masses.size)
     for side in x < 0, x >= 0:
-        result[side] = _smoothly(function, masses[side])
+        result[side] = _interpolated_in_mass(function, masses[side])
     return result

@@ -7,7 +7,7 @@ from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transf
 from qstat.events.numerics.reproducible import exp, log, product
 
 
-def condensed(masses: Floats, weights: Floats, order: int, scale: float) -> tuple[Floats, Floats]:
+def fewer_nodes(masses: Floats, weights: Floats, order: int, scale: float) -> tuple[Floats, Floats]:
     """Return `order` masses, each with a row of weights, that preserve sums of smooth functions.
 
     `masses` ascend, and `weights` has a row for each. The new masses crowd within `scale` of the

@@ -16,7 +16,7 @@ import numpy as np
 from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads
 from qstat.events.fireball import Fireball
-from qstat.events.means.integrals import Elements, Part, elements_of, numbers_at
+from qstat.events.means.integrals import Elements, FamilyCells, elements_of, numbers_at
 from qstat.species import Species
 
 #: Species of one family differ only in their masses, and so share an integral. The tuple holds the
@@ -93,7 +93,7 @@ def ideal_numbers(
 
     def numbers(family: Family) -> Floats:
         q, B, S, Q, *own = family
-        cells = Part(T, beta, B * mu[0] + S * mu[1] + Q * mu[2] + sum(own), elements)
+        cells = FamilyCells(T, beta, B * mu[0] + S * mu[1] + Q * mu[2] + sum(own), elements)
         return numbers_at(masses[family], q, cells)
 
     return dict(zip(masses, map_in_threads(numbers, list(masses), fireball.threads), strict=True))

@@ -17,7 +17,7 @@ cdef double[ORDER] SCALES = [
 ]
 
 
-cdef inline int64_t weigh(double x, double* weights) noexcept nogil:
+cdef inline int64_t node_weights(double x, double* weights) noexcept nogil:
     """Write the interpolation weights of the nodes around x, and return the first node."""
     cdef double first = floor(x) - <int>BELOW, left = 1.0, right = 1.0
     cdef int k
@@ -38,7 +38,7 @@ def stencils(const double[::1] x):
     cdef double[:, ::1] rows = weights
     cdef Py_ssize_t i
     for i in range(x.shape[0]):
-        first[i] = weigh(x[i], &rows[i, 0])
+        first[i] = node_weights(x[i], &rows[i, 0])
     return firsts, weights
 
 
@@ -65,7 +65,7 @@ def spread(
             and 0 <= column <= out.shape[1] - width
         ):
             raise ValueError("a point is outside the grid")
-        first, source = weigh(x[i], weights), &values[i, 0]
+        first, source = node_weights(x[i], weights), &values[i, 0]
         for k in range(ORDER):
             target = &out[first + k, column]
             for j in range(width):

@@ -25,7 +25,7 @@ from qstat.events.sources.cells import (
 
 COORDINATES = ("milne", "cartesian")
 MAX_CELLS = 50_000_000
-FLAT = 1e-9  # a smaller component along the beam is taken as 0 with a rounding error
+ROUNDED_ZERO = 1e-9  # a smaller component along the beam is taken as 0 with a rounding error
 _LARGEST_ETA = 12.0  # Cartesian components lose a factor exp(2 eta) of their precision
 _SMALLEST_CELL = 1e-3  # fm; positions then differ within the six decimals that afterburners compare
 _IF_CARTESIAN = ' (are the positions t, x, y, z? Then give coordinates="cartesian")'
@@ -85,11 +85,11 @@ def milne_vectors(
     """Convert from Milne: `sigma` is covariant and lacks the Jacobian tau; u[2] is tau u^eta."""
     if boost_invariant:
         along = np.array([x[3], sigma[3]])
-        flat = ~(np.isfinite(along) & (np.abs(along) >= FLAT)).any(axis=0)
+        flat = ~(np.isfinite(along) & (np.abs(along) >= ROUNDED_ZERO)).any(axis=0)
         require(flat, "(eta, sigma_eta)", along, "must be 0 if y_max is given", sieve.where)
-        sieve.within("(eta, sigma_eta)", along, -FLAT, FLAT, "must be finite")
+        sieve.within("(eta, sigma_eta)", along, -ROUNDED_ZERO, ROUNDED_ZERO, "must be finite")
         # Every slice is a boost of this one, whatever its flow along the beam.
-        u = np.array([u[0], u[1], np.where(np.abs(u[2]) < FLAT, 0.0, u[2])])
+        u = np.array([u[0], u[1], np.where(np.abs(u[2]) < ROUNDED_ZERO, 0.0, u[2])])
         return slice_vectors(x[:3], sigma[:3], u)
     position, cosh, sinh = milne_position(x, sieve)
     tau, s_tau, s_eta = x[0], x[0] * sigma[0], sigma[3]
@@ -130,7 +130,7 @@ def assemble(
         sieve.within(*limit)
     sieve.require((u * u).sum(axis=0) <= 1e12, "u", u, "must be finite with |u| <= 1e6")
     if sieve.skips:
-        sieve.judge_mesons(mu)
+        sieve.check_mesons(mu)
 
     span = np.full(T.size, y_max or 0.5 * sliced)
     if sliced:

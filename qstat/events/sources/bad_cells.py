@@ -37,7 +37,7 @@ class Sieve:
         self.count, self.volume, self.unmeasured, self.first = 0, 0.0, 0, ""
         self._sound: Any = None
 
-    def judge(self, sound: Any, describe: Callable[[int], str]) -> None:
+    def check(self, sound: Any, describe: Callable[[int], str]) -> None:
         if sound.all():
             return
         self.first = self.first or describe(int(np.argmin(sound)))
@@ -46,7 +46,7 @@ class Sieve:
         self._sound = sound if self._sound is None else sound & self._sound
 
     def require(self, sound: Any, name: str, values: Floats, rule: str) -> None:
-        self.judge(sound, lambda index: describe_fault(name, values, index, rule, self.where))
+        self.check(sound, lambda index: describe_fault(name, values, index, rule, self.where))
 
     def within(self, name: str, values: Floats, low: float, high: float, rule: str) -> None:
         """Require each cell's value, or every component of it, to be in range. NaN fails."""
@@ -54,7 +54,7 @@ class Sieve:
             inside = np.atleast_2d((values >= low) & (values <= high))
             self.require(inside.all(axis=0), name, values, rule)
 
-    def judge_bosons(self, mu: Floats, hadrons: Iterable[Species]) -> None:
+    def check_bosons(self, mu: Floats, hadrons: Iterable[Species]) -> None:
         """Require mu <= mass for bosons. For each (B, S, Q) only the lightest needs the test."""
         if not (reach := np.abs(mu).max(axis=1)).any():
             return
@@ -68,7 +68,7 @@ class Sieve:
                 self._judge_boson(boson, B * mu[0] + S * mu[1] + Q * mu[2])
 
     def _judge_boson(self, boson: Species, mu: Floats) -> None:
-        self.judge(
+        self.check(
             ~(mu > boson.mass),
             lambda cell: (
                 f"{boson.name} has mu={mu[cell]:.10g} GeV in {self.where(cell)}, which exceeds "
@@ -76,10 +76,10 @@ class Sieve:
             ),
         )
 
-    def judge_mesons(self, mu: Floats) -> None:
+    def check_mesons(self, mu: Floats) -> None:
         """Require mu <= mass for pions and kaons, which matter has whatever gas is chosen later."""
         if not (np.abs(mu[1:]).max(axis=1) < _BELOW_ANY_MESON).all():
-            self.judge_bosons(mu, map(species.find, _LIGHTEST_MESONS))
+            self.check_bosons(mu, map(species.find, _LIGHTEST_MESONS))
 
     def close_block(self, volume: Floats) -> Indices | None:
         """Count the block's bad cells. Return the good cells' indices, or None if all are good."""
@@ -124,7 +124,7 @@ def emitting_cells(cells: Cells, hadrons: Iterable[Species]) -> tuple[Indices, R
     A cell in which a boson has mu > mass raises an error, unless bad cells are skipped."""
     sieve = Sieve(cells.skips_bad, cells.name)
     try:
-        sieve.judge_bosons(cells.mu, hadrons)
+        sieve.check_bosons(cells.mu, hadrons)
     except ValueError:
         if cells.geometry == Geometry.BLAST_WAVE:  # a blast wave has no bad_cells to suggest
             raise ValueError(sieve.first) from None

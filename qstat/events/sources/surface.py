@@ -264,7 +264,7 @@ def _stress(
                 upper = (upper + lower) / 2
             stress[SHEAR_ROWS[i, j], piece] = upper
         sieve.within("shear", stress[:BULK_ROW], -1e30, 1e30, rule)
-        sieve.judge(symmetric, lambda cell: f"shear in {sieve.where(cell)} is not symmetric")
+        sieve.check(symmetric, lambda cell: f"shear in {sieve.where(cell)} is not symmetric")
     return stress
 
 

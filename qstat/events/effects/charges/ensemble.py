@@ -69,12 +69,12 @@ def ensemble_of(
         for total, centre in zip(given, centres, strict=True)
     )
     ensemble = Ensemble(charges, totals, means, np.ones(means.size), classes, tuple(wanted))
-    if (found := tilted(means, charges, totals, _RAREST, 200)) is None:
+    if (found := find_tilts(means, charges, totals, _RAREST, 200)) is None:
         raise ensemble.refusal()
     return ensemble._replace(tilts=found[0])
 
 
-def tilted(
+def find_tilts(
     means: Floats, charges: Ints, totals: Sequence[int], rarest: float, steps: int
 ) -> tuple[Floats, float] | None:
     """Return the tilts, and -ln of Chernoff's bound on the probability of the totals.

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats, Ints
-from qstat.events.effects.charges.ensemble import Ensemble, tilted
+from qstat.events.effects.charges.ensemble import Ensemble, find_tilts
 
 _NEGLIGIBLE = -34.0  # a term with a lower exponent is dropped
 _MOST_POINTS = 3e8  # the most grid points that are tried for one charge
@@ -48,7 +48,7 @@ def canonical_factors(ensemble: Ensemble) -> Floats:
     chance, factors = terms.chance(totals), np.zeros(len(charges) + 1)
     for i, rest in enumerate(totals - charges):
         ratio = terms.chance(rest) / chance
-        if ratio < _RARE and (own := tilted(means, charges, rest, _UNDERFLOW, 2 * _UNDERFLOW)):
+        if ratio < _RARE and (own := find_tilts(means, charges, rest, _UNDERFLOW, 2 * _UNDERFLOW)):
             ratio = _terms(charges, means * own[0]).chance(rest) / chance * math.exp(-own[1])
         factors[i] = ratio * ensemble.tilts[i]
     return factors[ensemble.classes]

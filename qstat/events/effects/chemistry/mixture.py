@@ -18,13 +18,13 @@ from qstat.events.gas import HadronGas, medium_of, table_of
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT, charge_rows, signs_of
 from qstat.events.gas.particle_table import ParticleTable, is_hadron
 from qstat.events.means.ideal_gas import thermal_integrals
-from qstat.events.means.mass_nodes import condensed
+from qstat.events.means.mass_nodes import fewer_nodes
 from qstat.events.means.numbers import poles_of
 from qstat.events.numerics.reproducible import exp, log, product
 
 #: Frozen although events let them decay or mix: eta, eta', Sigma0 and K0, and their antiparticles.
 _LONG_LIVED = (221, 331, 3212, -3212, K0, -K0)
-_MASSES, _CROWDING = 16, 0.05  # nodes for each broad state; `scale` of `condensed`, in GeV
+_MASSES, _CROWDING = 16, 0.05  # nodes for each broad state; `scale` of `fewer_nodes`, in GeV
 _MOST_STEPS, _LAST_STEP = 300, 1e-4  # Newton's final error is about the square of its last step
 
 
@@ -63,7 +63,7 @@ class Mixture:
             columns = np.ones((len(counts) - 1, used.size + 1))
             columns[:, :-1] = counts[1:, np.take(frozen, used)]
             columns *= rules[i][1][:, None] * table[codes[i]].degeneracy
-            self._masses[i], own = condensed(rules[i][0], columns, order, _CROWDING)
+            self._masses[i], own = fewer_nodes(rules[i][0], columns, order, _CROWDING)
             places += [(i, column) for column in (*used, len(frozen))]
             weights += list(own.T)
         self._weights = np.array(places, np.int64), np.array(weights), len(frozen) + 1

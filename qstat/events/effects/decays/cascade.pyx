@@ -27,7 +27,7 @@ cdef struct Root:  # a primordial hadron
     uint64_t rng[4]
     const State* state
     double boost  # e^y of the boost back from the frame in which its tree grows
-    int64_t row  # its number of final particles; in harvest, the row for the next of them
+    int64_t row  # its number of final particles; in write_finals, the row for the next of them
 
 
 cdef struct Node:
@@ -57,16 +57,16 @@ cdef struct Forest:
     Link links[FOREST]
     int unstable[FOREST + 1]  # nodes, with parents before their daughters
     int final[FOREST + 1]  # the other nodes
-    int spared[FOREST + 1]  # roots that do not decay, and have no node
+    int undecayed[FOREST + 1]  # roots that do not decay, and have no node
     int root_count
     int node_count
     int link_count
     int unstable_count
     int final_count
-    int spared_count
+    int undecayed_count
 
 
-cdef inline double centre(Node* node, double tau) noexcept nogil:
+cdef inline double to_zero_rapidity(Node* node, double tau) noexcept nogil:
     """Boost a hadron at proper time tau to zero rapidity, and return the boost back, as e^y.
 
     In that frame t - z and t + z both keep their precision, however wide the rapidity window is.
@@ -87,22 +87,22 @@ cdef inline double centre(Node* node, double tau) noexcept nogil:
     return boosts[0]
 
 
-cdef void plant(
+cdef void add_roots(
     Forest* forest, const Hadron* hadrons, const Origin* origins, bint has_window
 ) noexcept nogil:
     """Give a node to each root that decays."""
     cdef const Hadron* h
     cdef Root* root
     cdef Node* node
-    cdef int i, decays, count = 0, spared = 0
+    cdef int i, decays, count = 0, undecayed = 0
     for i in range(forest.root_count):
         decays = forest.roots[i].state.channels > 0
-        forest.unstable[count] = forest.spared[spared] = i
+        forest.unstable[count] = forest.undecayed[undecayed] = i
         forest.roots[i].row = 1 - decays
         count += decays
-        spared += 1 - decays
+        undecayed += 1 - decays
     forest.node_count = forest.unstable_count = count
-    forest.spared_count = spared
+    forest.undecayed_count = undecayed
     for i in range(count):
         node = &forest.nodes[i]
         node.root, forest.unstable[i] = forest.unstable[i], i
@@ -112,7 +112,7 @@ cdef void plant(
         node.p[0], node.p[1], node.p[2], node.p[3] = h.E, h.px, h.py, h.pz
         node.x[0], node.x[1], node.x[2], node.x[3] = h.t, h.x, h.y, h.z
         if has_window:
-            root.boost = centre(node, origins[node.root].tau)
+            root.boost = to_zero_rapidity(node, origins[node.root].tau)
 
 
 cdef inline const Channel* choose_channel(
@@ -128,7 +128,7 @@ cdef inline const Channel* choose_channel(
     return channel
 
 
-cdef void branch(Forest* forest, const State* states, const Channel* channels) noexcept nogil:
+cdef void grow_trees(Forest* forest, const State* states, const Channel* channels) noexcept nogil:
     """Choose every channel, and then find the least mass of each node."""
     cdef const Channel* channel
     cdef const State* state
@@ -195,7 +195,7 @@ cdef inline void choose_masses(
         daughters[i].mass = draw_mass(daughters[i].state, daughters[i].least, mass, others, rng)
 
 
-cdef void weigh(Forest* forest, bint widths, const char* out) noexcept nogil:
+cdef void choose_all_masses(Forest* forest, bint widths, const char* out) noexcept nogil:
     """Give every node its mass, and write its decay as splits. Also prefetch the output."""
     cdef Splits* splits = &forest.splits
     cdef double masses[5]
@@ -262,7 +262,7 @@ cdef void boost(Forest* forest) noexcept nogil:
         second.p[0] = energy_of(second.p, splits.second[i])
 
 
-cdef void wrap(Forest* forest, const HadronKernels* kernels, double y_max) noexcept nogil:
+cdef void wrap_rapidity(Forest* forest, const HadronKernels* kernels, double y_max) noexcept nogil:
     cdef Leaves* leaves = &forest.leaves
     cdef Node* node
     cdef int i
@@ -284,7 +284,7 @@ cdef inline int64_t code_of(const State* state, int is_long) noexcept nogil:
     return state.pdg + state.is_neutral_kaon * (310 - 180 * is_long - state.pdg)
 
 
-cdef int64_t harvest(
+cdef int64_t write_finals(
     Forest* forest, const Hadron* hadrons, const Origin* origins, FinalHadron* out
 ) noexcept nogil:
     """Write the final particles, in the order of their roots, and count them."""
@@ -295,8 +295,8 @@ cdef int64_t harvest(
     cdef int i, k
     for i in range(forest.root_count):
         forest.roots[i].row, rows = rows, rows + forest.roots[i].row
-    for k in range(forest.spared_count):
-        i = forest.spared[k]
+    for k in range(forest.undecayed_count):
+        i = forest.undecayed[k]
         root = &forest.roots[i]
         out[root.row].hadron, out[root.row].ancestor = hadrons[i], hadrons[i].pdg
         out[root.row].hadron.pdg = code_of(root.state, origins[i].seed[0] & 1)
@@ -348,16 +348,16 @@ cdef class Cascade:
                 )
                 if not forest.root_count:
                     break
-                plant(forest, &hadrons[done], &origins[done], self.y_max > 0.0)
+                add_roots(forest, &hadrons[done], &origins[done], self.y_max > 0.0)
                 forest.final_count = 0
                 if forest.unstable_count:
-                    branch(forest, &self.states[0], &self.channels[0])
-                    weigh(forest, self.widths, <const char*>(out + rows))
+                    grow_trees(forest, &self.states[0], &self.channels[0])
+                    choose_all_masses(forest, self.widths, <const char*>(out + rows))
                     kernels.split_at_rest(&forest.splits, forest.link_count)
                     boost(forest)
                     if self.y_max:
-                        wrap(forest, kernels, self.y_max)
-                rows += harvest(forest, &hadrons[done], &origins[done], out + rows)
+                        wrap_rapidity(forest, kernels, self.y_max)
+                rows += write_finals(forest, &hadrons[done], &origins[done], out + rows)
                 done += forest.root_count
         return done, rows
 

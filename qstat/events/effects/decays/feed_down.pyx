@@ -74,7 +74,7 @@ def slots(const State[::1] states, const int64_t[::1] starts, int place, const d
 
 
 @cython.wraparound(False)
-def gather_up(
+def count_finals(
     const State[::1] states, const Channel[::1] all_channels, const int64_t[::1] starts,
     double[:, ::1] counts,
 ):

@@ -22,7 +22,7 @@ from qstat._support.arrays import Floats
 from qstat.events.effects.decays.descendants import Descendants, Histogram, Sample
 from qstat.events.effects.decays.tables import DecayTables
 from qstat.events.effects.decays.windows import node_sums, window_sums
-from qstat.events.means.spectra import PROMISED, Part, RestFrame
+from qstat.events.means.spectra import ACCURATE_PT, RestFrame, Term
 from qstat.events.means.spectra.boosts import PER_ROOT, Tabulated
 from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform
 from qstat.events.numerics.lagrange import BELOW, ORDER, stencils
@@ -46,7 +46,7 @@ _INTERVAL = _WEIGHTS @ stencils((1 + _NODES) / 2)[1] / 2  # integrates between t
 
 def daughters(
     decays: DecayTables, widths: bool, rest: RestFrame, codes: list[int]
-) -> tuple[dict[int, list[Part]], Remarks]:
+) -> tuple[dict[int, list[Term]], Remarks]:
     """Return what decays add to the distributions of some final species."""
     if not decays.heaviest_parent:
         return {}, []
@@ -57,7 +57,7 @@ def daughters(
             f"{cold / _FINEST:.3g} GeV: use generate"
         )
     fineness = _FINEST if len(rest.rules) <= _FEW else fineness
-    result: dict[int, list[Part]] = {code: [] for code in codes}
+    result: dict[int, list[Term]] = {code: [] for code in codes}
     remarks: Remarks = []
     for effort, share in _efforts(rest):
         if not (known := _known(decays, widths, fineness, effort)):
@@ -81,7 +81,7 @@ def _efforts(rest: RestFrame) -> list[tuple[int, float]]:
     """
     if len(rest.rules) <= _FEW:
         return [(1, 1.0)]
-    depth = PROMISED * math.exp(-rest.fastest) / rest.T * max(rest.T_numbers / rest.T, 1)
+    depth = ACCURATE_PT * math.exp(-rest.fastest) / rest.T * max(rest.T_numbers / rest.T, 1)
     x = float(np.interp(depth, _DEPTHS, [0, 1]))
     deep = x * x * (3 - 2 * x)
     return [(effort, share) for effort, share in ((1, 1 - deep), (_DEEP, deep)) if share]
@@ -130,7 +130,7 @@ class _Ancestors:
         ratios *= exact.sum() / (exact[is_found].sum() or 1)
         return np.repeat(ratios, np.diff(self._rows.firsts, append=means.size)), error
 
-    def folded(self, histogram: Histogram, scales: Floats) -> Part:
+    def folded(self, histogram: Histogram, scales: Floats) -> Term:
         step, mass = self._rows.step, histogram.mass / self._rest.T
         last = math.asinh(_STEEPEST / step / mass)
         a = step * (np.arange(int(last / step) + ORDER) + 0.5)
@@ -148,7 +148,7 @@ class _Ancestors:
             fineness = 0.7 * math.sqrt(_STEP / step)
             trusted = _TRUSTED * min(rest.T / rest.T_numbers, 1)
         sharpness = math.sqrt(max(mass, 1 / rest.T))
-        return Part(Tabulated(mass, plateau, table, fineness), 1, sharpness, 2 / fineness, trusted)
+        return Term(Tabulated(mass, plateau, table, fineness), 1, sharpness, 2 / fineness, trusted)
 
     def _integrand(self, histogram: Histogram, scales: Floats, count: int) -> tuple[Floats, Floats]:
         """Return a grid of w, and the sum over ancestors of m^2 f dE/dw at each w and b."""

@@ -14,9 +14,9 @@ from qstat._core.hadrons import records
 from qstat._core.hadrons.records import LEVELS_PER_GEV, MOST_NODES
 from qstat._support.arrays import Floats, Indices, Ints, Records
 from qstat.events.effects.decays.cascade import Cascade
-from qstat.events.effects.decays.feed_down import feed_down, gather_up, slots
+from qstat.events.effects.decays.feed_down import count_finals, feed_down, slots
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT
-from qstat.events.gas.particle_table import MOST_DAUGHTERS, REACH, ParticleTable, State
+from qstat.events.gas.particle_table import MOST_DAUGHTERS, RANGE_IN_WIDTHS, ParticleTable, State
 from qstat.events.sources.cells import HBAR_C
 
 _MOST_LEVELS = 50_000_000  # of all states together, in a computation of yields
@@ -57,7 +57,7 @@ class DecayTables:
         return (
             state.mass,
             state.width,
-            REACH * state.width,
+            RANGE_IN_WIDTHS * state.width,
             lowest,
             min(HBAR_C / state.width, _LONGEST_LIFE) if state.width else 0.0,
             state.pdg,
@@ -144,7 +144,7 @@ class DecayTables:
         counts = np.zeros((self._starts[-1], len(self.finals)))
         for place, codes in self._endings.items():
             counts[self._starts[place]] = np.isin(self.finals, codes) / len(codes)
-        gather_up(self._records, self._channels, self._starts, counts)
+        count_finals(self._records, self._channels, self._starts, counts)
         for place, own in zip(self._roots, masses, strict=True):
             yield counts[slots(self._records, self._starts, place, own)]
 
@@ -155,7 +155,7 @@ class DecayTables:
         return sorted(codes, key=lambda code: (abs(code), -code))
 
     @cached_property
-    def spared(self) -> dict[int, list[tuple[int, float]]]:
+    def undecayed(self) -> dict[int, list[tuple[int, float]]]:
         """For each final code, the species that become it without a decay, and their shares."""
         result: dict[int, list[tuple[int, float]]] = {code: [] for code in self.finals}
         for kind, place in enumerate(self._roots.tolist()):

@@ -23,8 +23,8 @@ def fluid_medium(cells: Cells, gas: HadronGas, options: Options) -> Medium:
             f"viscosity={options.viscosity!r} needs a viscous stress, and {kind} has "
             "none: read a surface with viscous columns, or give Surface its shear or bulk"
         )
-    matters = tuple(options.viscosity == "grad" or bool(row.any()) for row in cells.mu)
-    return medium_for(*medium_of(gas), options.widths, matters)
+    uses_charge = tuple(options.viscosity == "grad" or bool(row.any()) for row in cells.mu)
+    return medium_for(*medium_of(gas), options.widths, uses_charge)
 
 
 def corrected_momenta(setup: Setup, corrections: Corrections) -> Stage:

@@ -14,7 +14,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads, slices
 from qstat.events.effects.viscosity.grad import grad_coefficients
 from qstat.events.effects.viscosity.medium import DEEPEST, Medium
-from qstat.events.effects.viscosity.stress import lay_corrections, shear_factors
+from qstat.events.effects.viscosity.stress import fill_corrections, shear_factors
 from qstat.events.numerics.chebyshev import interpolated
 from qstat.events.numerics.reproducible import log
 from qstat.events.options import Options
@@ -38,13 +38,13 @@ class Corrections(NamedTuple):
 
 
 class _Parts(NamedTuple):
-    """The parts of some cells' corrections. The first three are arguments of `lay_corrections`."""
+    """The parts of some cells' corrections. The first three are arguments of `fill_corrections`."""
 
     factors: Floats
     diagonal: Floats
     terms: Floats
     candidates: Floats | float  # the number of candidates, over the number in equilibrium
-    is_edge: NDArray[np.bool_]
+    is_large: NDArray[np.bool_]
 
 
 def corrections_for(
@@ -56,7 +56,7 @@ def corrections_for(
     bulk = cells.stress[BULK_ROW].take(chosen) if options.bulk else np.zeros(count)
     _require_sound("bulk", bulk, cells, chosen)
     rows, volume = np.empty((count, _FORMS[form].width)), np.empty(count)
-    is_edge, is_space_like = np.empty((2, count), bool)
+    is_large, is_space_like = np.empty((2, count), bool)
     points = rows.reshape(-1, count)[:5]  # scratch space, until the rows are written
     coefficients = _coefficients(cells, chosen, medium, form, bulk, points, threads)
     off = np.empty(count)
@@ -67,17 +67,19 @@ def corrections_for(
         _require_sound("|shear|", shear[6], cells, own)
         off[piece] = np.where(shear[6] > 1e-6 * coefficients[0][piece], shear[7], 0.0)
         parts = _FORMS[form].parts(shear, bulk[piece], [row[piece] for row in coefficients])
-        lay_corrections(shear, parts.factors, parts.diagonal, parts.terms, rows[piece])
+        fill_corrections(shear, parts.factors, parts.diagonal, parts.terms, rows[piece])
         bound, interval = formulas.evaluate(formulas.PAIRED_VOLUME, [*cells.u, *cells.sigma], own)
         volume[piece], is_space_like[piece] = parts.candidates * bound, interval > 0
-        is_edge[piece] = parts.is_edge
+        is_large[piece] = parts.is_large
 
     map_in_threads(correct, slices(count, PIECE), threads)
     sees_charges = form == "grad" and any(row.any() for row in coefficients[3:6])
     coefficients.clear()
     ideal_volume = cells.volume.take(chosen)
     is_weighted = form != "ptb"
-    remarks = _on_shear(off, ideal_volume) + _on_large_stress(is_edge, ideal_volume, is_weighted)
+    remarks = _shear_remarks(off, ideal_volume) + _stress_remarks(
+        is_large, ideal_volume, is_weighted
+    )
     return Corrections(rows, volume, is_space_like, is_weighted, sees_charges, remarks)
 
 
@@ -111,13 +113,13 @@ def _coefficients(
     if form != "ptb":
         return list(found)
 
-    def aim(piece: slice) -> bool:
+    def set_goal(piece: slice) -> bool:
         P, anomaly, _ = found[:, piece]
         allowed = _allowed_bulk(bulk[piece], P, anomaly)
         points[4, piece] = log((1 + allowed / P) / (1 - 3 * allowed / anomaly))
         return bool(allowed.any())
 
-    if not any(map_in_threads(aim, pieces, threads)):
+    if not any(map_in_threads(set_goal, pieces, threads)):
         return [*found, *np.broadcast_to(1.0, (2, chosen.size))]
     return [*found, *interpolated(medium.bulk_scales, points, 2, threads=threads)]
 
@@ -148,8 +150,8 @@ def _ptb(shear: Floats, bulk: Floats, coefficients: Sequence[Floats]) -> _Parts:
     P, anomaly, beta, stretch, z = coefficients
     allowed = _allowed_bulk(bulk, P, anomaly)
     factors = shear_factors(shear, P + allowed)
-    is_edge = (factors < 1) | (allowed != bulk)
-    return _Parts(factors / (2 * beta), stretch, np.empty((0, P.size)), z, is_edge)
+    is_large = (factors < 1) | (allowed != bulk)
+    return _Parts(factors / (2 * beta), stretch, np.empty((0, P.size)), z, is_large)
 
 
 class _Form(NamedTuple):
@@ -172,7 +174,7 @@ def _share(which: NDArray[np.bool_], volume: Floats) -> str:
     return f"{count} of {which.size} cells, with {100 * share:.3g}% of the volume"
 
 
-def _on_shear(off: Floats, volume: Floats) -> Remarks:
+def _shear_remarks(off: Floats, volume: Floats) -> Remarks:
     if not (wrong := off > _ROUNDING).any():
         return []
     mean = (np.minimum(off, 1) * volume)[wrong].sum() / volume[wrong].sum()
@@ -184,9 +186,9 @@ def _on_shear(off: Floats, volume: Floats) -> Remarks:
     return [RepairedInputWarning(text)]
 
 
-def _on_large_stress(is_edge: NDArray[np.bool_], volume: Floats, is_weighted: bool) -> Remarks:
-    if not is_edge.any():
+def _stress_remarks(is_large: NDArray[np.bool_], volume: Floats, is_weighted: bool) -> Remarks:
+    if not is_large.any():
         return []
     remedy = "the cut |delta f| <= f limits it" if is_weighted else "it was reduced to fit"
-    text = f"the viscous stress exceeds the pressure in {_share(is_edge, volume)}; there {remedy}"
+    text = f"the viscous stress exceeds the pressure in {_share(is_large, volume)}; there {remedy}"
     return [LargeStressWarning(text)]

@@ -54,9 +54,13 @@ class Medium:
     """
 
     def __init__(
-        self, table: ParticleTable, codes: tuple[int, ...], widths: bool, matters: tuple[bool, ...]
+        self,
+        table: ParticleTable,
+        codes: tuple[int, ...],
+        widths: bool,
+        uses_charge: tuple[bool, ...],
     ) -> None:
-        """Ignore each of B, S and Q whose entry in `matters` is false."""
+        """Ignore each of B, S and Q whose entry in `uses_charge` is false."""
         states = [table[code] for code in codes]
         ranges = np.array([range_of(table, s.pdg) if widths else (s.mass, s.mass) for s in states])
         lightest = {
@@ -72,11 +76,11 @@ class Medium:
                 for s in states
             ]
         ).T  # fmt: skip
-        rows[3:6] *= np.array(matters)[:, None]
+        rows[3:6] *= np.array(uses_charge)[:, None]
         broad = ranges[:, 1] > ranges[:, 0]
         parts = [_merged(rows[:6, ~broad], rows[0, ~broad])[0]] if not broad.all() else []
         if broad.any():
-            parts.append(_spread(rows[:, broad], *ranges[broad].T))
+            parts.append(_as_narrow_states(rows[:, broad], *ranges[broad].T))
         rows = np.concatenate(parts, axis=1)
         self._rows = rows.take(np.argsort(rows[0], kind="stable"), axis=1)
         self._columns = as_columns(self._rows)
@@ -112,21 +116,21 @@ class Medium:
         square, shift, (f4,) = self.sums(points[:4, fresh], 1, threads)
         which = np.cumsum(fresh) - 1
         anomaly = f4 / np.sqrt(1 + square)
-        thrice, trace = (anomaly * square).sum(axis=1)[which], anomaly.sum(axis=1)[which]
-        energy, goal, f4 = thrice + trace, log(thrice / trace) + points[4], f4[which]
+        three_P, trace = (anomaly * square).sum(axis=1)[which], anomaly.sum(axis=1)[which]
+        energy, goal, f4 = three_P + trace, log(three_P / trace) + points[4], f4[which]
         logarithm = points[4] / 2
         for _ in range(20):
             scaled = exp(2 * logarithm)[:, None] * square
             grown = 1 + scaled
             anomaly = f4 / np.sqrt(grown)
             pressures = anomaly * scaled
-            thrice, trace = pressures.sum(axis=1), anomaly.sum(axis=1)
+            three_P, trace = pressures.sum(axis=1), anomaly.sum(axis=1)
             lost = (pressures / grown).sum(axis=1)  # -d(trace)/d ln(lambda)
-            step = (goal - log(thrice / trace)) / (1 + lost / thrice + lost / trace)
+            step = (goal - log(three_P / trace)) / (1 + lost / three_P + lost / trace)
             logarithm = logarithm + step
             if np.abs(step).max() < 3e-4:  # the next step would be about the square of this one
                 break
-        z = log(energy / (thrice + trace + thrice * step))
+        z = log(energy / (three_P + trace + three_P * step))
         result: Floats = np.array([logarithm, z]) + 0 * shift[which]
         return result
 
@@ -173,7 +177,7 @@ def _merged(rows: Floats, labels: Floats) -> tuple[Floats, Indices]:
     return merged, which
 
 
-def _spread(rows: Floats, low: Floats, high: Floats) -> Floats:
+def _as_narrow_states(rows: Floats, low: Floats, high: Floats) -> Floats:
     """Replace broad states by narrow ones, with the two-point Gauss rule in each bin of mass."""
     nodes = (
         np.arange(_PANELS)[:, None] + 0.5 + np.array([-1, 1]) / math.sqrt(12)

@@ -76,7 +76,7 @@ def occupations(
             i += states.count
 
 
-cdef void lay_sizes(Site* site, int level, double shift) noexcept nogil:
+cdef void fill_sizes(Site* site, int level, double shift) noexcept nogil:
     cdef double grown
     cdef int j
     site.size_count = 10 + 4 * level
@@ -94,7 +94,7 @@ cdef inline void on_circle(double turns, vec* x, vec* y) noexcept nogil:
         x[0], y[0] = (x[0] - y[0]) * (x[0] + y[0]), 2.0 * x[0] * y[0]
 
 
-cdef void lay_rays(
+cdef void fill_rays(
     Site* site, Frame* frame, const vec* tensor, int level, double polar, double azimuthal
 ) noexcept nogil:
     """Fill the quadrature's directions, over the hemisphere around the largest flux."""
@@ -165,8 +165,8 @@ def mean_chances(
             level = <int>(1.0 + (FINEST - 1) * sqrt(sqrt(min(shares[k], 1.0))))
             if level >= GAUSS_LEVEL:
                 shifts[1] = GAUSS_SHIFT
-            lay_sizes(&site, level, shifts[0])
-            lay_rays(&site, &frame, <const vec*>correction.tensor, level, shifts[1], shifts[2])
+            fill_sizes(&site, level, shifts[0])
+            fill_rays(&site, &frame, <const vec*>correction.tensor, level, shifts[1], shifts[2])
             kernels.add_chances(&site, &kinds, &sums[0, 0], &sums[1, 0])
     candidates, kept = np.asarray(sums)[:, :count]
     return kept / np.maximum(candidates, 1e-300)

@@ -1,6 +1,6 @@
 from qstat._support.arrays import Floats
 
 def shear_factors(shear: Floats, pressure: Floats) -> Floats: ...
-def lay_corrections(
+def fill_corrections(
     shear: Floats, factors: Floats, diagonal: Floats, terms: Floats, rows: Floats
 ) -> None: ...

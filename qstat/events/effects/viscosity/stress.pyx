@@ -52,7 +52,7 @@ def shear_factors(const double[:, ::1] shear, const double[::1] pressure):
 
 
 @cython.wraparound(False)
-def lay_corrections(
+def fill_corrections(
     const double[:, ::1] shear, const double[::1] factors, const double[:] diagonal,
     const double[:, :] terms, double[:, ::1] rows,
 ):

@@ -32,7 +32,10 @@ from qstat.events.gas.particle_table import (
 )
 
 _ROUNDING = 0.005  # ratios rounded to three decimals may miss a sum of 1 by this much
-_MOST_REPLACED, _MOST_OPENED = 2, 500  # limits in `_opened`: daughters replaced, channels made
+_MOST_REPLACED, _MOST_OPENED = (
+    2,
+    500,
+)  # the narrow daughters replaced, and the channels made
 _EXAMPLES = 3
 _PI0 = 111
 _DROPPED = "dropped broken channels"
@@ -78,7 +81,7 @@ class _Checker:
         for code in order:
             state = self._states[code]
             if state.channels and threshold(state, lowest) >= state.mass:
-                state = self._opened(state, lowest)
+                state = self._via_narrow_daughters(state, lowest)
             if state.cutoff < 0:
                 state = state._replace(cutoff=self._lightest_at_poles(state))
             self._states[code] = state
@@ -134,7 +137,7 @@ class _Checker:
         """Return the valid channels, merged if their daughters agree, and scaled to a sum of 1."""
         ratios: dict[tuple[int, ...], float] = defaultdict(float)
         for mode in modes:
-            daughters = self._with_strange_kaons(entry, mode.daughters)
+            daughters = self._with_flavour_kaons(entry, mode.daughters)
             if fault := self._fault(entry, daughters):
                 case = f"{entry.state.name} -> {' '.join(map(str, mode.daughters[:8]))}"
                 self._repairs[_DROPPED].setdefault(str(mode.line), f"{case} ({mode.line}) {fault}")
@@ -151,7 +154,7 @@ class _Checker:
         total = math.fsum(ratios.values())
         return tuple(Channel(ratio / total, daughters) for daughters, ratio in ratios.items())
 
-    def _with_strange_kaons(self, entry: Entry, daughters: tuple[int, ...]) -> tuple[int, ...]:
+    def _with_flavour_kaons(self, entry: Entry, daughters: tuple[int, ...]) -> tuple[int, ...]:
         """Replace K(S) and K(L) among the daughters by K0 or anti-K0, to conserve strangeness."""
         others = tuple(code for code in daughters if abs(code) not in (K_SHORT, K_LONG))
         kaons = len(daughters) - len(others)
@@ -183,7 +186,7 @@ class _Checker:
 
     def _is_weak(self, entry: Entry, mode: Mode) -> bool:
         """Tell whether a mode has a neutrino, or changes the flavour of a quark."""
-        daughters = self._with_strange_kaons(entry, mode.daughters)
+        daughters = self._with_flavour_kaons(entry, mode.daughters)
         if any(abs(code) in NEUTRINOS for code in daughters):
             return True
         hadrons = tuple(filter(is_hadron, daughters))
@@ -200,7 +203,7 @@ class _Checker:
             state = self._states[code] = standard_table()[code]
             self._charges[code] = Charges(state.baryon_number, state.charge, state.strangeness)
 
-    def _opened(self, state: State, lowest: dict[int, float]) -> State:
+    def _via_narrow_daughters(self, state: State, lowest: dict[int, float]) -> State:
         """Replace narrow daughters by their own decays, for a state below all its thresholds.
 
         Such a state, like f2(2010) with only phi phi, decays through those daughters' tails.

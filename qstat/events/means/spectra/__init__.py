@@ -8,20 +8,20 @@ import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat.events.means.spectra.flows import fastest_rapidity, rapidity_rule
-from qstat.events.means.spectra.rest_frame import Part, RestFrame, rest_frame_of
+from qstat.events.means.spectra.rest_frame import RestFrame, Term, rest_frame_of
 from qstat.events.sources.cells import HBAR_C, Cells
 from qstat.events.sources.flow import Flow
 from qstat.warnings import AccuracyWarning, Remarks
 
-__all__ = ["PROMISED", "Part", "RestFrame", "rest_frame_of", "spectra_of"]
+__all__ = ["ACCURATE_PT", "RestFrame", "Term", "rest_frame_of", "spectra_of"]
 
 _BAND = 3.0  # GeV; the top of the first band of pT; each further band ends twice as high
-PROMISED = 3.0  # GeV; the pT up to which a loss of accuracy gives a warning
+ACCURATE_PT = 3.0  # GeV; the pT up to which a loss of accuracy gives a warning
 _UNDERFLOW = 720.0  # a kinetic energy, over T, at which the Boltzmann factor underflows
 
 
 def spectra_of(
-    cells: Cells, rest: RestFrame, feed_down: dict[int, list[Part]], pt: Floats, codes: list[int]
+    cells: Cells, rest: RestFrame, feed_down: dict[int, list[Term]], pt: Floats, codes: list[int]
 ) -> tuple[list[Floats], Remarks]:
     """Return rows of dN/dpT and of v2 for each species. `feed_down` has the terms from decays."""
     flow = cells.blast
@@ -48,12 +48,12 @@ def spectra_of(
     scale = volume * rest.T / (2 * math.pi * HBAR_C) ** 3 * pt
     numbers = np.where(sums[:, 0] > 1e-280, sums[:, 0], 0)
     v2 = np.divide(sums[:, 1], numbers, np.zeros_like(numbers), where=numbers > 0)
-    remarks = _on_tails([part for _, part in parts], flow, scaled[pt <= PROMISED], rest.T)
+    remarks = _tail_remarks([part for _, part in parts], flow, scaled[pt <= ACCURATE_PT], rest.T)
     return list(np.stack([scale * numbers, v2], axis=1)), remarks
 
 
-def _on_tails(parts: list[Part], flow: Flow, pt: Floats, T: float) -> Remarks:
-    def limit(part: Part) -> float:
+def _tail_remarks(parts: list[Term], flow: Flow, pt: Floats, T: float) -> Remarks:
+    def limit(part: Term) -> float:
         mass = part.distribution.mass
         return mass * math.sinh(math.acosh(1 + part.trusted / mass) + fastest_rapidity(flow))
 
@@ -66,7 +66,7 @@ def _on_tails(parts: list[Part], flow: Flow, pt: Floats, T: float) -> Remarks:
     return [AccuracyWarning(text)]
 
 
-def _step(part: Part, flow: Flow, pt: float) -> float:
+def _step(part: Term, flow: Flow, pt: float) -> float:
     """Return a step in the flow's rapidity that resolves the spectrum up to `pt`, which is pT/T."""
     mass, fastest = part.distribution.mass, fastest_rapidity(flow)
     steepest = math.sqrt(_UNDERFLOW * (_UNDERFLOW + 2 * mass))

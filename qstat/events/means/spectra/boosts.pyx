@@ -21,14 +21,14 @@ cpdef enum:
     PER_ROOT = 96  # table entries per unit of the square root of the kinetic energy
 
 
-cdef struct Axis:
+cdef struct Nodes:
     int count
     double* kinetic  # what each node adds to K0
     double* weight
     double* factor  # cosh(y), or cos(2 phi)
 
 
-cdef void lay_rapidities(Axis* axis, double slope, double core, double step, double reach) noexcept:
+cdef void fill_y(Nodes* axis, double slope, double core, double step, double reach) noexcept:
     """Fill the nodes in y, at equal steps of t, where sinh(y/2) is proportional to sinh(t).
 
     `slope` is 2 mT cosh(rho).
@@ -45,7 +45,7 @@ cdef void lay_rapidities(Axis* axis, double slope, double core, double step, dou
     axis.weight[0] *= 0.5
 
 
-cdef void lay_azimuths(Axis* axis, double slope, double core, int count, double reach) noexcept:
+cdef void fill_phi(Nodes* axis, double slope, double core, int count, double reach) noexcept:
     """Fill the nodes in phi, at equal steps of t, where tan(phi/2) is proportional to tan(t/2).
 
     `slope` is pT sinh(rho).
@@ -70,7 +70,7 @@ cdef class Distribution:
 
     cdef readonly double mass
     cdef double plateau  # the kinetic energy above which the distribution falls like exp(-K)
-    cdef Axis y, phi
+    cdef Nodes y, phi
 
     def __init__(self, double mass, double plateau):
         self.mass, self.plateau = mass, plateau
@@ -92,8 +92,8 @@ cdef class Distribution:
         cdef double mt, energy, best, mass = self.mass
         cdef double[:, ::1] room = np.empty((6, MOST_NODES))
         cdef Py_ssize_t i, j
-        self.y = Axis(0, &room[0, 0], &room[1, 0], &room[2, 0])
-        self.phi = Axis(0, &room[3, 0], &room[4, 0], &room[5, 0])
+        self.y = Nodes(0, &room[0, 0], &room[1, 0], &room[2, 0])
+        self.phi = Nodes(0, &room[3, 0], &room[4, 0], &room[5, 0])
         for i in range(pt.shape[0]):
             PyErr_CheckSignals()
             mt, best = sqrt(mass * mass + pt[i] * pt[i]), -720.0
@@ -123,14 +123,14 @@ cdef class Thermal(Distribution):
     cdef void integrate(
         self, double least, double mt, double gamma, double along, double* out
     ) noexcept:
-        cdef Axis* y = &self.y
-        cdef Axis* phi = &self.phi
+        cdef Nodes* y = &self.y
+        cdef Nodes* phi = &self.phi
         # A Fermi edge, or a boson's pole just below K0, takes finer steps.
         cdef double gap = least + self.gap, depth = maximum(-gap, 0.0), reach = depth + 23.0
         cdef double near = minimum(gap, 1.0) if self.q < 0.0 else 1.0
         cdef double count = minimum((13.0 + 6.0 * depth) / sqrt(near), <int>MOST_NODES)
-        lay_rapidities(y, 2.0 * mt * gamma, 2.0 * near, 0.21 / (1.0 + 0.5 * depth), reach)
-        lay_azimuths(phi, along, 6.0 + depth, <int>count, reach)
+        fill_y(y, 2.0 * mt * gamma, 2.0 * near, 0.21 / (1.0 + 0.5 * depth), reach)
+        fill_phi(phi, along, 6.0 + depth, <int>count, reach)
         cdef double sign = self.q * exp(-gap), scale = mt * exp(self.plateau - least), grown, total
         cdef int j, k
         for k in range(y.count):
@@ -162,11 +162,11 @@ cdef class Tabulated(Distribution):
     cdef void integrate(
         self, double least, double mt, double gamma, double along, double* out
     ) noexcept:
-        cdef Axis* y = &self.y
-        cdef Axis* phi = &self.phi
+        cdef Nodes* y = &self.y
+        cdef Nodes* phi = &self.phi
         cdef double reach = maximum(self.plateau - least, 0.0) + 16.0, end = self.table.shape[0] - 3
-        lay_rapidities(y, 2.0 * mt * gamma, 1.0, 0.18 / self.fineness, reach)
-        lay_azimuths(phi, along, 4.0, <int>(12 * self.fineness), reach)
+        fill_y(y, 2.0 * mt * gamma, 1.0, 0.18 / self.fineness, reach)
+        fill_phi(phi, along, 4.0, <int>(12 * self.fineness), reach)
         cdef double x, total, f1, f2, w0, w1, w2, w3, outer, inner
         cdef const double* f
         cdef int j, k

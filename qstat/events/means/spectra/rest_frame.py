@@ -12,7 +12,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.means.ideal_gas import thermal_integrals
-from qstat.events.means.mass_nodes import condensed
+from qstat.events.means.mass_nodes import fewer_nodes
 from qstat.events.means.numbers import Rules
 from qstat.events.means.spectra.boosts import Distribution, Thermal
 from qstat.events.means.spectra.flows import fastest_rapidity
@@ -23,7 +23,7 @@ _MOST_MASSES = 400
 
 
 @dataclass(frozen=True)
-class Part:
+class Term:
     """A term of a species' distribution."""
 
     distribution: Distribution
@@ -49,13 +49,13 @@ class RestFrame:
     origins: dict[int, list[tuple[int, float]]]
 
     def amplitudes(
-        self, kinds: Indices, masses: Floats, lifts: Floats | float = 0.0
+        self, kinds: Indices, masses: Floats, mu_shifts: Floats | float = 0.0
     ) -> tuple[Floats, Floats]:
         """Return the normalisation of `Thermal` at each mass, and the resulting density over T^3.
 
-        `lifts` are added to mu.
+        `mu_shifts` are added to mu.
         """
-        excess, q = masses - self.mu[kinds] - lifts, self.q[kinds]
+        excess, q = masses - self.mu[kinds] - mu_shifts, self.q[kinds]
         own = thermal_integrals(masses / self.T, excess / self.T, q)[0]
         factors = self.states[kinds] * np.exp(-np.maximum(excess, 0) / self.T_numbers)
         if (T := self.T_numbers) != self.T:
@@ -70,7 +70,7 @@ class RestFrame:
             total += share * float(weights @ self.amplitudes(np.full(masses.size, kind), masses)[1])
         return total
 
-    def primordial(self, code: int) -> Iterator[Part]:
+    def primordial(self, code: int) -> Iterator[Term]:
         for kind, share in self.origins[code]:
             masses, weights = self._few_masses(kind)
             factors = share * weights * self.amplitudes(np.full(masses.size, kind), masses)[0]
@@ -78,7 +78,7 @@ class RestFrame:
             for a, factor in zip(masses / self.T, factors, strict=True):
                 # The poles of the occupation number lie at this rapidity from the real axis.
                 pole = np.arccosh((mu + 1j * math.pi * (q > 0)) / a).imag
-                yield Part(Thermal(a, a - mu, q), factor, max(math.sqrt(a), 2 / pole))
+                yield Term(Thermal(a, a - mu, q), factor, max(math.sqrt(a), 2 / pole))
 
     def _few_masses(self, kind: int) -> tuple[Floats, Floats]:
         (masses, weights), T = self.rules[kind], min(self.T, self.T_numbers)
@@ -98,7 +98,7 @@ class RestFrame:
                 "use generate"
             )
         scale = T * min(gap, 1) if is_boson else T if gap > 0 else 1.0
-        nodes, columns = condensed(masses, weights[:, None], order * (1 + (gap < 0)), scale)
+        nodes, columns = fewer_nodes(masses, weights[:, None], order * (1 + (gap < 0)), scale)
         return nodes, columns[:, 0]
 
 

@@ -23,7 +23,7 @@ _SPARE_LINES = 100_000  # lines without numbers may outnumber the rows by this m
 _FEWEST_IN_A_ROW = 8  # a line with this many numbers is a row, even if damaged, and never a title
 
 _LINE = re.compile(rb"([^\r\n]*)(?:\r\n|\r|\n|\Z)")
-_INK = re.compile(rb"\S")
+_NON_BLANK = re.compile(rb"\S")
 _COMMENT = re.compile(rb"#[^\r\n]*")
 _WORD = re.compile(r'[^\s,;|"]+')
 # Byte-order marks turn up inside files that were joined, and Ctrl-Z at the end of some.
@@ -143,7 +143,7 @@ class TextColumns:
         plain, done = memoryview(text.translate(self._dialect) if self._dialect else text), 0
         while (done := done + (yield from self._parse(plain[done:]))) < len(text):
             line, done = _line_at(text, done)
-            line = _COMMENT.sub(_spare_comment, line).strip()
+            line = _COMMENT.sub(_blank_if_comment, line).strip()
             self._spare_lines -= 1
             # Joined files repeat their titles, and a spreadsheet's empty rows have separators.
             if (line.strip(b' \t,;"') and line not in self._titles) or self._spare_lines < 0:
@@ -157,7 +157,7 @@ class TextColumns:
         for comment in comments:
             self._note(comment)
         failed = any(map(_FAILED.match, comments))
-        return _COMMENT.sub(_spare_comment if failed else b" ", text)
+        return _COMMENT.sub(_blank_if_comment if failed else b" ", text)
 
     def _note(self, text: bytes) -> None:
         if b"=" in text and len(self.notes) < _MOST_NOTES:
@@ -167,7 +167,7 @@ class TextColumns:
         """Read the lines above the first row of numbers, and return their length in bytes."""
         done = 0
         while True:
-            ink = _INK.search(text, done)
+            ink = _NON_BLANK.search(text, done)
             blank = text[done : ink.start() if ink else None]
             self._line += blank.count(b"\n") + blank.count(b"\r") - blank.count(b"\r\n")
             done += len(blank)
@@ -175,7 +175,7 @@ class TextColumns:
                 return done
             whole, after = _line_at(text, done)
             self._check_length(whole)
-            line = _COMMENT.sub(_spare_comment, whole).strip()
+            line = _COMMENT.sub(_blank_if_comment, whole).strip()
             if line and not _is_title(line):
                 self._start_rows(line)
                 return done
@@ -232,7 +232,7 @@ def _line_at(text: bytes, start: int) -> tuple[bytes, int]:
     return match[1], match.end()
 
 
-def _spare_comment(match: re.Match[bytes]) -> bytes:
+def _blank_if_comment(match: re.Match[bytes]) -> bytes:
     """Return a blank in place of a comment, but keep a failed number such as #DIV/0!."""
     return match[0] if _FAILED.match(match[0]) else b" "
 

@@ -71,7 +71,7 @@ def has_pressure(format: Format, sample: Floats) -> bool:
     return energy is not None and enthalpy is not None and 1.01 < _median(enthalpy / energy) < 1.5
 
 
-def is_thin(format: Format, sample: Floats) -> bool:
+def is_too_dilute(format: Format, sample: Floats) -> bool:
     """Tell whether e/T^4 is lower than for a gas of only pions at any usual freeze-out."""
     energy = format.matter(sample).energy
     assert format.thermal
@@ -104,7 +104,7 @@ def wrong_shear(format: Format, sample: Floats) -> str | None:
     return None
 
 
-def baryon_likeness(format: Format, sample: Floats, column: int) -> float:
+def ratio_to_baryon_density(format: Format, sample: Floats, column: int) -> float:
     """Return the median ratio of a MUSIC column to a hadron gas's n_B, where mu_B is not 0.
 
     n_B is the net nucleon density times a fit to the standard gas, good to 20% up to T = 0.18 GeV.

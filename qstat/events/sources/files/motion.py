@@ -42,17 +42,17 @@ def _motion(format: Format, sample: Floats) -> _Motion:
     )
 
 
-def _size(values: Floats) -> float:
+def _rms(values: Floats) -> float:
     return math.sqrt(np.mean(np.minimum(values * values, 1e6)))
 
 
 def _lag(rapidity: Floats, expected: Floats) -> _Lag:
     """Fit rapidity = slope * expected, and judge the slope's shortfall from 1 by the scatter."""
-    if not (size := _size(expected)):
+    if not (size := _rms(expected)):
         return _Lag(False, False)
     slope = float(np.mean(rapidity * expected)) / (size * size)
     lag, scatter = (1 - slope) * size, rapidity - slope * expected
-    error = _size(scatter) / math.sqrt(max(np.unique(scatter).size - 1, 1))  # repeats count once
+    error = _rms(scatter) / math.sqrt(max(np.unique(scatter).size - 1, 1))  # repeats count once
     # Allow more for a small sample, or a slice on one side of the collision: either may deviate.
     leeway = 0.7 / expected.size + 0.3 * abs(float(expected.mean())) / size
     return _Lag(
@@ -66,24 +66,22 @@ def wrong_flow(format: Format, sample: Floats, cartesian: bool) -> str | None:
         return None
     rapidity, fourth, from_z = _motion(format, sample)
     clear = 0.3 + 1 / math.sqrt(rapidity.size)  # a small sample may deviate more by chance
-    as_eta, as_z = _size(rapidity - fourth), _size(rapidity - from_z)
-    follows = as_eta < 0.3 * _size(fourth)
+    as_eta, as_z = _rms(rapidity - fourth), _rms(rapidity - from_z)
+    follows = as_eta < 0.3 * _rms(fourth)
     if cartesian:
         if follows and as_z > clear:
             return "its flow follows column 4 as if that were eta, and not z"
     elif format.cartesian_flow:
-        slow = _size(rapidity) < 0.4 * _size(fourth)
+        slow = _rms(rapidity) < 0.4 * _rms(fourth)
         if as_eta > clear and (slow or as_z < 0.4 * as_eta):
             return f"its flow contradicts its positions: {_sizes(rapidity, fourth)}"
-    elif follows and _size(fourth) > clear:
+    elif follows and _rms(fourth) > clear:
         return "its u^eta is as large as the flow along z would be in Cartesian components"
     return None
 
 
 def _sizes(rapidity: Floats, eta: Floats) -> str:
-    return (
-        f"the flow's rapidity is about {_size(rapidity):.2g} where |eta| is about {_size(eta):.2g}"
-    )
+    return f"the flow's rapidity is about {_rms(rapidity):.2g} where |eta| is about {_rms(eta):.2g}"
 
 
 def check_flow(format: Format, sample: Floats, coordinates: str | None) -> str | None:
@@ -116,7 +114,7 @@ def _check_vhlle(
         if could_be_eta and (_lag(rapidity, from_z).is_likely or (np.abs(fourth) > time).any()):
             return f"it does not expand from z = 0 at t = 0, as a collision does; {_IF_MILNE}"
         return None
-    if coordinates == "milne" and _size(rapidity - from_z) < 0.1 * _size(from_z):
+    if coordinates == "milne" and _rms(rapidity - from_z) < 0.1 * _rms(from_z):
         return None  # the flow suggests Cartesian positions, but the caller has ruled them out
     lag = _lag(rapidity, fourth)
     advice = _IF_MILNE if coordinates else f"{_IF_MILNE}; {_IF_CARTESIAN}"

@@ -15,11 +15,11 @@ from qstat._support.files import PathLike
 from qstat._support.files.unpacking import unpacked
 from qstat._support.threads import as_threads
 from qstat._support.threads.turns import Turn, run_in_turns
-from qstat.events.sources.assembly import COORDINATES, FLAT, MAX_CELLS, as_y_max
+from qstat.events.sources.assembly import COORDINATES, MAX_CELLS, ROUNDED_ZERO, as_y_max
 from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
 from qstat.events.sources.cells import BULK_ROW, Cells, Geometry, check_thermal
 from qstat.events.sources.files import comments, consistency
-from qstat.events.sources.files.blocks import ANY_T, Block, Options, block_of
+from qstat.events.sources.files.blocks import PLACEHOLDER_T, Block, Options, block_of
 from qstat.events.sources.files.columns import Rows, TextColumns, encoding_of
 from qstat.events.sources.files.formats import SURFACE_FORMATS, Format
 from qstat.events.sources.files.motion import check_flow
@@ -203,7 +203,7 @@ class _Reader:
             raise ValueError(
                 f"each cell has its own {next(iter(thermal))}, so it cannot be given as an argument"
             )
-        self._check_uniform(thermal.get("T", ANY_T))
+        self._check_uniform(thermal.get("T", PLACEHOLDER_T))
 
     def _check_uniform(self, T: float) -> None:
         check_thermal(np.array([T]), self.options.potentials(1), lambda _: "every cell")
@@ -249,7 +249,7 @@ class _Reader:
 
     def _note(self, block: Block) -> None:
         self._geometry, self._has_milne_stress = block.geometry, block.has_milne_stress
-        self._misfits += block.misfits
+        self._misfits += block.bad_velocities
         self._diffuses |= block.diffuses
         self._flat &= block.is_flat
         self.sieve.add(block.sieve)
@@ -264,7 +264,7 @@ class _Reader:
             )
         arrays: dict[str, Any] = self._store.joined()  # with a stress only if all files have one
         energy = arrays.pop("energy")
-        self._settle_bulk(self.format, arrays)
+        self._drop_bulk_if_density(self.format, arrays)
         for file in self._files:
             if file.T is not None:
                 arrays["T"][file.cells] = file.T
@@ -297,7 +297,7 @@ class _Reader:
                 + ("leave out" if self.options.contravariant else "if they are contravariant, give")
                 + " contravariant=True (--contravariant)"
             )
-        along_beam = self._flat and bool((np.abs(cells.u[2]) >= FLAT).any())
+        along_beam = self._flat and bool((np.abs(cells.u[2]) >= ROUNDED_ZERO).any())
         if self._flat and cells.geometry == Geometry.MILNE and (self._rows > 1 or along_beam):
             doubts.append(
                 "every cell lies at eta = 0; if the surface is boost-invariant, give y_max"
@@ -305,13 +305,13 @@ class _Reader:
         self._traits.has_flow_along_beam = along_beam and cells.geometry == Geometry.BOOST_INVARIANT
         return list(map(MisreadFileWarning, doubts))
 
-    def _settle_bulk(self, format: Format, arrays: Arrays) -> None:
+    def _drop_bulk_if_density(self, format: Format, arrays: Arrays) -> None:
         """Zero the bulk pressure if MUSIC's column for it holds n_B, and remark if in doubt."""
         for width, column in format.bulk_or_density:
             if width not in self._samples:
                 continue
             sample, place = sound_rows(format, self._samples[width].values), f"column {column + 1}"
-            likeness = consistency.baryon_likeness(format, sample, column)
+            likeness = consistency.ratio_to_baryon_density(format, sample, column)
             if 1 / 3 < likeness < 3:
                 text = f"{place} is taken as n_B, so it has no bulk pressure"
                 self._remarks.append(IgnoredInputWarning(text))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from qstat._support.arrays import Floats
 from qstat._support.threads import slices
 from qstat.events.sources.files.columns import BLOCK, Rows
-from qstat.events.sources.files.consistency import complaints, has_pressure, is_thin
+from qstat.events.sources.files.consistency import complaints, has_pressure, is_too_dilute
 from qstat.events.sources.files.formats import (
     IS3D,
     MUSIC,
@@ -102,7 +102,7 @@ def _candidates(
     if MUSIC in usual:
         return usual if found is MUSIC or faults(found) > faults(MUSIC) else [found]
     # In cold, dense matter vHLLE's mu_B mu_S / T can pass for (e + P)/e.
-    if usual and found is not given and is_thin(found, sample) and not faults(vhlle):
+    if usual and found is not given and is_too_dilute(found, sample) and not faults(vhlle):
         return usual
     return [*usual, found]
 
