@@ -1,10 +1,15 @@
 """`verify` passes sound events, and fails events that are only a little wrong."""
 
-import pytest
+from pathlib import Path
 
+import pytest
+from hydro_files import Fireball, write
+
+from qstat import campaign
 from qstat.campaign.planner import read_plan
 from qstat.campaign.verify.yield_fit import YieldFit
-from qstat.events import BlastWave, HadronGas, generate
+from qstat.distribution.fit import Histogram
+from qstat.events import BlastWave, HadronGas, Surface, generate
 
 COUNT = 2000
 JOB = f"""seed = 1
@@ -53,3 +58,24 @@ def test_one_energy_off_the_mass_shell_fails(p_value, error, passes):
     rows = hadrons()
     rows["E"][1234] *= 1 + error
     assert (p_value(rows) > 0) == passes
+
+
+@pytest.mark.filterwarnings("ignore::qstat.warnings.EnergyMismatchWarning")
+def test_viscous_yields_that_are_two_percent_off_fail(tmp_path):
+    path, count = write(tmp_path / "surface.dat", Fireball(mu_B=0.0).music()), 600
+    keys = 'source = "surface"', 'surface = "surface.dat"', 'viscosity = "ptb"', "particles = [211]"
+    plan = "\n".join(["seed = 1", "[[job]]", 'name = "a"', f"count = {count}", *keys])
+    point = read_plan(write(tmp_path / "plan.toml", plan)).plan.points[0]
+    fit = YieldFit(point, lambda checksum: str(path))
+    fit.add(generate(Surface.read(path), HadronGas([211]), count, rng=1, viscosity="ptb").particles)
+    assert fit.p_value(count) > 1e-3
+    assert fit.p_value(round(1.02 * count)) < 1e-6
+
+
+@pytest.mark.parametrize(("chance", "status"), [(1.1e-4, 0), (0.9e-4, 1)])
+def test_the_chance_of_a_false_alarm_is_shared_among_the_points(cli, monkeypatch, chance, status):
+    plan = 'seed = 1\n[[job]]\nname = "a"\nparticle = "p"\nT = [0.1, 0.2, 0.3, 0.4]\ncount = 1000'
+    campaign.run(write(Path("plan.toml"), plan), "out")
+    monkeypatch.setattr(Histogram, "p_value", chance / 4)
+    assert cli("verify out")[0] == status
+    assert cli("validate -n 1e4 --seed 1")[0] == status  # which has four cases too
