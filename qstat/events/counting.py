@@ -47,6 +47,8 @@ def events_holding(
     mean = _tried_mean(emitter_for(cells, gas, options, threads)[0], hadrons, pieces)
     if mean is None:
         mean = math.fsum(means_for(cells, gas, options, threads)[0].in_events().values())
+    if not mean:
+        raise ValueError(f"hadrons={hadrons:g} is out of reach: an event has 0 on average")
     if not hadrons <= (MAX_EVENTS - first) * mean:
         raise ValueError(
             f"hadrons={hadrons:g} would take more than {MAX_EVENTS - first} events, as an event "

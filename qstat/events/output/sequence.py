@@ -278,9 +278,8 @@ def write_events(
         raise TypeError(f"collision must be a Collision, not {type(collision).__name__}")
     format = format_for(path, name, collision is not None)
     dtype, hadrons = events._emitter.dtype, candidates_per_event(events) * len(events)
-    contents = Contents(
-        events._numbers, dtype, collision, hadrons, events._gas, events._options.widths
-    )
+    gas, widths = events._gas, events._options.widths
+    contents = Contents(events._numbers, dtype, collision, hadrons, gas, widths, events._kept)
     format.check(contents)
     try:
         require_space(path, format.size(len(events), hadrons, dtype))

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.arrays import Ints
+from qstat._support.arrays import Ints, Records
 from qstat.events.gas import HadronGas
 from qstat.events.output.collision import Collision
 
@@ -47,6 +47,7 @@ class Contents(NamedTuple):
     hadrons: float = 0.0  # the estimated total, or 0 if unknown
     gas: HadronGas | None = None  # only an afterburner's file needs `gas` and `widths`
     widths: bool = False
+    kept: Records | None = None  # `Events.particles` if it exists, since users may change it
 
     @property
     def impact(self) -> float:

@@ -27,6 +27,8 @@ class HandOver(Text):
                 f"{self.reader} runs the decays itself, and does not take their products, such as "
                 "K_S and K_L: leave out decays=True (--decays), or write the format 'oscar'"
             )
+        if contents.kept is not None:
+            self._require_finite(contents.kept)
         known = self._known(gas)
         if unknown := [hadron.name for hadron in gas if hadron.pdg not in known]:
             raise self._refusal(f"does not know {_some(unknown)}, and would lose such hadrons")
@@ -48,8 +50,17 @@ class HandOver(Text):
     def _known(self, gas: HadronGas) -> dict[int, Known]:
         if format_of(gas) == self.name:
             return {hadron.pdg: Known(hadron.pdg, 0.0) for hadron in gas}
-        found = {hadron.pdg: known_as(hadron.pdg, hadron.mass, self.name) for hadron in gas}
+        found = {hadron.pdg: known_as(hadron, self.name) for hadron in gas}
         return {code: known for code, known in found.items() if known}
+
+    def _require_finite(self, hadrons: Records) -> None:
+        for name in ("t", "x", "y", "z", "E", "px", "py", "pz", "mass"):
+            if not (is_finite := np.isfinite(hadrons[name])).all():
+                value, event = hadrons[np.argmin(is_finite)][[name, "event"]].item()
+                raise ValueError(
+                    f"event {event} has a hadron with {name}={value}, and {self.reader} needs "
+                    "finite numbers: was `particles` changed?"
+                )
 
     def _refusal(self, cause: str) -> ValueError:
         name = self.reader.lower()

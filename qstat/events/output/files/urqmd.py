@@ -18,6 +18,7 @@ from qstat.events.output.files.printers import DukePrinter, Oscar1997Printer, Pr
 from qstat.events.output.files.text import charges_for, numbers_in
 
 _MOST_EVENTS = 100_000  # UrQMD ignores any further ones
+# These are the limits of the build for LHC energies. Stock UrQMD 3.4 has 40,000 and 10,000.
 _MOST_PARTICLES = 100_000  # in an event, at any time
 _MOST_RESONANCES = 30_000  # each takes an entry in UrQMD's table of collisions
 
