@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.events import made_up_surface
 from benchmarks.timing import in_u, row, seconds
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
-from qstat.events.effects.decays.tables import decays_of
+from qstat.events.gas.decays.tables import decays_of
 
 
 def fitted(T_chem: float = 0.155) -> BlastWave:

@@ -96,6 +96,13 @@ def cells_from_pickle(state: Mapping[str, Any], make_flow: Callable[..., Any]) -
     }
 
 
+def states_from_pickle(state: Mapping[str, Any]) -> dict[int, tuple[str, float]]:
+    """Return the names and masses in a pickled `BySpecies`. Older pickles have only the names."""
+    if "_states" in state:
+        return dict(state["_states"])
+    return {code: (name, math.nan) for name, code in state["_names"]}
+
+
 #: A campaign's point has this parameter, with the value 2, if the first release would refuse or
 #: misread its surface files. Like every parameter, it enters the point's seed.
 LATER_READER = "surface_reader"

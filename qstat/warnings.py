@@ -44,7 +44,7 @@ class MisreadFileWarning(QstatWarning):
 
 
 class IgnoredInputWarning(QstatWarning):
-    """A part of a surface file is not used, such as its viscous columns in ideal emission."""
+    """A part of the input is not used, such as a file's viscous columns in ideal emission."""
 
 
 class RepairedInputWarning(QstatWarning):

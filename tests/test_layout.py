@@ -99,7 +99,7 @@ def test_imports_point_one_way(imports):
 def test_campaigns_and_commands_do_not_reach_into_the_folders_of_events(imports):
     users = [name for name in imports if name.startswith(("qstat.campaign", "qstat.cli"))]
     used = {name for user in users for name in imports[user] if name.startswith("qstat.events")}
-    assert {name for name in used if name.count(".") > 2} == {"qstat.events.effects.decays"}
+    assert [name for name in used if name.count(".") > 2] == []
 
 
 def test_only_modules_directly_in_qstat_have_an_underscore(imports):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from qstat.warnings import ArgumentWarning, Remarks
 
+HBAR_C = 0.1973269804593025  # GeV fm
 _POWERS_OF_TEN = {"ev": -9, "kev": -6, "gev": 0, "tev": 3}
 _GEV_PER_KELVIN = 1.380649e-23 / 1.602176634e-10
 _PATTERN = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))(?:[eE]([-+]?\d{1,9}))?\s*([A-Za-z]+)\s*"

@@ -2,49 +2,96 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from qstat import species
+from qstat._released import states_from_pickle
 from qstat.events.gas import HadronGas, medium_of
+from qstat.events.gas.identity import code_by_name
 
 Value = TypeVar("Value")
 
 
 class BySpecies(dict[int, Value]):
-    """A dictionary whose keys are PDG codes. A species can also be looked up by its name."""
+    """A dictionary whose keys are PDG codes. Every method also takes a species' name as a key."""
+
+    # The name and the mass of each species in the gas's table, by code.
+    _states: Mapping[int, tuple[str, float]] = {}
 
     def __init__(
         self, values: Mapping[int, Value] | Iterable[Any] = (), gas: HadronGas | None = None
     ) -> None:
-        super().__init__(values)
-        self._names: list[tuple[str, int]] = []
+        self.update(values)
         if gas is not None:
             table = medium_of(gas)[0]
-            self._names = [(table[code].name, code) for code in self if code in table]
+            self._states = {c: (table[c].name, table[c].mass) for c in self if c in table}
 
     def code_of(self, key: Any) -> Any:
         """Return the PDG code for the name `key`, from the gas's particle table or the PDG's.
 
         Any other key is returned as it is.
         """
-        if not isinstance(key, str) or super().__contains__(key):
-            return key
-        if codes := [code for name, code in self._names if name == key.strip()]:
-            return codes[0] if len(codes) == 1 else key
-        with suppress(ValueError):
-            return species.find(key).pdg
+        if isinstance(key, str) and not super().__contains__(key):
+            with suppress(ValueError):
+                return code_by_name(key, self._states)
         return key
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(self.code_of(key))
 
     def __getitem__(self, key: int | str) -> Value:
         if key not in self:
             raise KeyError(key)
         return super().__getitem__(self.code_of(key))
 
-    def __contains__(self, key: object) -> bool:
-        return super().__contains__(self.code_of(key))
+    def __setitem__(self, key: int | str, value: Value) -> None:
+        super().__setitem__(self.code_of(key), value)
+
+    def __delitem__(self, key: int | str) -> None:
+        self.pop(key)
 
     def get(self, key: int | str, default: Any = None) -> Any:
         """Return the value for the PDG code or name `key`, or `default` if there is none."""
         return super().get(self.code_of(key), default)
+
+    def pop(self, key: int | str, *default: Any) -> Any:
+        """Remove the PDG code or name `key` and return its value, or else any `default`."""
+        found: Any = self.code_of(key) if key in self else key  # so a KeyError has the user's key
+        return super().pop(found, *default)
+
+    def setdefault(self, key: int | str, default: Any = None) -> Any:
+        """Return the value for the PDG code or name `key`, which is set to `default` if missing."""
+        return super().setdefault(self.code_of(key), default)
+
+    def update(self, values: Any = (), /, **named: Any) -> None:
+        """Set the values of some PDG codes or names, as `dict.update` does."""
+        for key, value in dict(values, **named).items():
+            self[key] = value
+
+    def copy(self) -> BySpecies[Value]:
+        """Return a shallow copy, which takes names too."""
+        return copy.copy(self)
+
+    def __ior__(self, other: Any) -> BySpecies[Value]:  # type: ignore[override]
+        self.update(other)
+        return self
+
+    def __or__(self, other: Any) -> BySpecies[Value]:  # type: ignore[override]
+        if not isinstance(other, dict):
+            return NotImplemented
+        result = self.copy()
+        result._states = {**getattr(other, "_states", {}), **self._states}
+        result.update(other)
+        return result
+
+    def __ror__(self, other: Any) -> BySpecies[Value]:  # type: ignore[override]
+        if not isinstance(other, dict):
+            return NotImplemented
+        result = self.copy()
+        result.clear()
+        return result | other | self
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._states = states_from_pickle(state)

@@ -12,8 +12,7 @@ from qstat import species
 from qstat._support.arguments import brief
 from qstat._support.arrays import Floats, as_reals
 from qstat.events.by_species import BySpecies
-from qstat.events.effects.decays import decays_for
-from qstat.events.gas import HadronGas
+from qstat.events.gas import HadronGas, decays_for
 from qstat.events.options import checked_options
 from qstat.events.pipeline import spectra_for
 from qstat.events.sources import BlastWave, Surface, cells_of

@@ -17,7 +17,7 @@ from qstat._released import T_OF_MASS_RULES_IN_EVENTS
 from qstat._support.arrays import Floats
 from qstat.events.effects.charges import canonical_means, exact_charges
 from qstat.events.effects.chemistry import cooled
-from qstat.events.effects.decays import Decaying, Origins, daughters, decays_for
+from qstat.events.effects.decays import Decaying, Origins, daughters
 from qstat.events.effects.viscosity import (
     Corrections,
     corrected_momenta,
@@ -31,7 +31,7 @@ from qstat.events.emission.emitter import Emitter, Poisson, require_size
 from qstat.events.emission.groups import group_cells
 from qstat.events.emission.setup import Setup, keeps_every_candidate, picks_of, set_up
 from qstat.events.fireball import Fireball
-from qstat.events.gas import HadronGas, cache_key_of
+from qstat.events.gas import HadronGas, cache_key_of, decays_for
 from qstat.events.means.numbers import Means, Rules, ideal_means, poles_of
 from qstat.events.means.spectra import rest_frame_of, spectra_of
 from qstat.events.options import Options

@@ -88,8 +88,10 @@ class TestKnownTo:
 
     def test_any_gas(self):
         named = HadronGas(["K(S)0", "deuteron", "p~", "D0"])
-        assert codes_of(named.known_to("urqmd")) == {-2212}
-        assert codes_of(named.known_to("smash")) == {-2212, 421}
+        with pytest.warns(UserWarning, match="urqmd does not know K.S.0, D2, D0"):
+            assert codes_of(named.known_to("urqmd")) == {-2212}
+        with pytest.warns(UserWarning, match="smash does not know K.S.0, D2,"):
+            assert codes_of(named.known_to("smash")) == {-2212, 421}
         both = GAS.without([211]).known_to("smash").known_to("urqmd")
         assert codes_of(both) == codes_of(GAS.known_to("urqmd")) & codes_of(
             GAS.known_to("smash")
@@ -240,7 +242,11 @@ class TestRefusals:
         refuses(events, format, r"lowest masses that widths give Delta\(1232\)\+: .*known_to")
 
     @formats
-    @pytest.mark.parametrize(("field", "value"), [("pdg", 310), ("pdg", 0), ("mass", 0.2)])
+    @pytest.mark.parametrize(
+        ("field", "value"),
+        [("pdg", 310), ("pdg", 0), ("mass", 0.2), ("mass", np.inf), ("px", -np.inf)]
+        + [(name, np.nan) for name in ("t", "x", "y", "z", "E", "px", "py", "pz", "mass")],
+    )
     def test_changed_hadrons(self, refuses, format, field, value):
         events = generate(WAVE, HadronGas([113]), 20, rng=1)
         events.particles[field][-1] = value

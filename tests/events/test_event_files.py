@@ -250,6 +250,16 @@ def test_the_disk_check_counts_events_and_hadrons(suffix, volume, n, tmp_path, m
     assert os.listdir(tmp_path) == []
 
 
+def test_a_file_system_that_reports_no_size_is_not_full(tmp_path, monkeypatch):
+    disk = types.SimpleNamespace(f_blocks=0, f_bavail=0, f_frsize=4096)
+    monkeypatch.setattr(os, "statvfs", lambda _: disk)
+    box(100, 1).write(tmp_path / "a.npy")
+    disk.f_blocks = 1000
+    with pytest.raises(OSError, match="not enough disk space"):
+        box(100, 1).write(tmp_path / "b.npy")
+    assert os.listdir(tmp_path) == ["a.npy"]
+
+
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_the_estimate_of_a_file_is_close_and_from_above(suffix, tmp_path):
     wave = generate(qstat.events.BlastWave(0.155, 8, 10, 0.9, 1), HadronGas(), 8, rng=1)

@@ -3,9 +3,10 @@
 import math
 import warnings
 
+import numpy as np
 import pytest
 from hydro_files import write
-from made_up_gases import TABLE, box
+from made_up_gases import TABLE, box, state
 
 from qstat.events import HadronGas, generate, yields
 from qstat.events.gas.afterburners import known_as
@@ -30,8 +31,10 @@ def test_the_heaviest_state(tmp_path):
 
 
 @pytest.mark.parametrize("format", ["smash", "urqmd"])
-def test_an_afterburner_knows_a_state_within_a_tenth_of_its_mass(format):
-    known = [bool(known_as(2212, 0.938 * factor, format)) for factor in (0.89, 0.91, 1.09, 1.11)]
+@pytest.mark.parametrize(("code", "pole", "share"), [(2212, 0.938, 0.055), (213, 0.773, 0.1)])
+def test_how_far_a_mass_may_be_from_an_afterburners(format, code, pole, share):
+    masses = pole * (1 + np.array([-share - 0.008, -share + 0.008, share - 0.008, share + 0.008]))
+    known = [bool(known_as(state(code, mass), format)) for mass in masses]
     assert known == [False, True, True, False]
 
 

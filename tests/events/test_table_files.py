@@ -458,13 +458,36 @@ def test_limits(read):
         read("thermal-fist", LIST, many)
 
 
+def test_a_table_in_several_files(tmp_path):
+    expected = table_of(HadronGas.read(write(tmp_path, "thermal-fist"), "thermal-fist"))
+    states = LIST.splitlines(keepends=True)
+    cut, folder = DECAYS.index("\n100001002001") + 1, tmp_path / "modular"
+    folder.mkdir()
+    texts = {
+        "list-hadrons.dat": states[:-2], "list-nuclei.dat": states[-2:-1],
+        "list-excited.dat": states[-1:], "decays-hadrons.dat": DECAYS[:cut],
+        "decays-excited.dat": DECAYS[cut:],
+    }  # fmt: skip
+    for name, text in texts.items():
+        (folder / name).write_text("".join(text).rstrip())
+    *lists, first, second = (folder / name for name in texts)
+    for decays in None, [first, second], tmp_path / "decays.dat":
+        assert table_of(HadronGas.read(iter(lists), "thermal-fist", decays=decays)) == expected
+    with pytest.raises(ValueError, match=r"list.dat, line 2: .* line 2 of .*list-hadrons.dat too"):
+        HadronGas.read([lists[0], tmp_path / "list.dat"], "thermal-fist")
+    with pytest.raises(ValueError, match="is empty: give at least one as decays"):
+        HadronGas.read(lists, "thermal-fist", decays=[])
+    with pytest.raises(TypeError, match=r"path=\[3\] must be a path, or a list of paths"):
+        HadronGas.read([3], "iss")
+
+
 def test_finding_the_decays(tmp_path):
     path = write(tmp_path, "thermal-fist")
     expected = table_of(HadronGas.read(path, "Thermal-FIST"))
     path = path.rename(tmp_path / "list-mine.dat")
-    assert table_files(path, "thermal-fist") == (str(path), str(tmp_path / "decays.dat"))
+    assert table_files(path, "thermal-fist") == ([str(path)], [str(tmp_path / "decays.dat")])
     (tmp_path / "decays-mine.dat").write_text(DECAYS)
-    assert table_files(path, "thermal-fist")[1] == str(tmp_path / "decays-mine.dat")
+    assert table_files(path, "thermal-fist")[1] == [str(tmp_path / "decays-mine.dat")]
     path, copy = path.rename(tmp_path / "a"), (tmp_path / "decays.dat").rename(tmp_path / "b")
     assert table_of(HadronGas.read(path, "thermal-fist", decays=copy)) == expected
     with pytest.raises(FileNotFoundError, match=r"there is no decays\.dat beside"):

@@ -78,6 +78,8 @@ cdef struct Channel:  # a decay channel; a state's channels are sorted by `opens
     int32_t opens  # the lowest level at which the channel is open
     int32_t cost  # the level above which there is mass to spare
     int32_t sharing  # the number of broad daughters, which share the spare mass
+    int32_t poles_fit  # the lowest level at which the daughters fit at their poles
+    int32_t shares_suffice  # the lowest level at which equal shares open all that the poles do
     int32_t kaons  # INDEPENDENT, ALIKE or UNLIKE
     int32_t count
     int32_t daughters[5]  # indices into the states

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import errno
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+from qstat._support.arguments import brief
 
 PathLike: TypeAlias = "str | os.PathLike[str]"
+Paths: TypeAlias = "PathLike | Iterable[PathLike]"
 
 
 def sync(path: PathLike) -> None:
@@ -28,6 +31,19 @@ def require_folder(path: str) -> None:
         raise ValueError(f"cannot write {path!r}: its folder does not exist")
 
 
+def as_paths(name: str, value: Paths) -> list[str]:
+    """Return an argument that is one path, or a list of paths, as a list of strings."""
+    single = isinstance(value, (str, bytes, os.PathLike)) or not isinstance(value, Iterable)
+    given: Any = [value] if single else value
+    try:
+        paths = [os.fsdecode(each) for each in given]
+    except TypeError:
+        raise TypeError(f"{name}={brief(value)} must be a path, or a list of paths") from None
+    if not paths:
+        raise ValueError(f"the list of paths is empty: give at least one as {name}")
+    return paths
+
+
 def require_space(path: PathLike, needed: int) -> None:
     """Refuse at once what would only fill the disk. `path` need not exist yet."""
     folder = os.path.realpath(path)
@@ -35,7 +51,8 @@ def require_space(path: PathLike, needed: int) -> None:
         folder = os.path.dirname(folder)
     disk = os.statvfs(folder)
     free = disk.f_bavail * disk.f_frsize
-    if needed > free:
+    has_size = free or disk.f_blocks  # some file systems, such as ramfs, report none
+    if has_size and needed > free:
         raise OSError(
             f"not enough disk space for {os.fspath(path)!r}: it needs {needed / 1e9:.3g} GB, "
             f"and {free / 1e9:.3g} GB are free"

@@ -45,10 +45,11 @@ def plan_gas(
             locate(register("gas_decays", values["gas_decays"])) if "gas_decays" in values else None
         )
         try:
-            files = table_files(path, format, decays)
+            paths, decay_paths = table_files(path, format, decays)
         except FileNotFoundError as error:
             raise ValueError(f"{error} in gas_decays") from None
-        parameters = {"gas_format": format, "gas_files": [register("gas", file) for file in files]}
+        files = [register("gas", file) for file in paths + decay_paths]
+        parameters = {"gas_format": format, "gas_files": files}
         whole, remarks = read_gas(path, format, decays)
     elif stray := [key for key in ("gas_format", "gas_decays") if key in values]:
         raise ValueError(f"{stray[0]} needs the file of a particle table in gas")
@@ -56,11 +57,11 @@ def plan_gas(
         parameters, whole = {"gas_format": STANDARD}, HadronGas.standard()
     if "known_to" in values:
         parameters["known_to"] = as_choice("known_to", values["known_to"], tuple(AFTERBURNERS))
-    gas = narrowed(whole, values.get("particles"), values.get("without"), values.get("known_to"))
+    gas, dropped = narrowed(whole, *map(values.get, ("particles", "without", "known_to")))
     if "particles" in values or "without" in values:
         parameters["particles"] = [hadron.pdg for hadron in gas]
     options = _options(gas, values)
-    return parameters | options.stored() | _checksums(gas, options), remarks
+    return parameters | options.stored() | _checksums(gas, options), remarks + dropped
 
 
 def _options(gas: HadronGas, values: dict[str, Any]) -> Options:
@@ -100,7 +101,7 @@ def _gas(
     if format and files:
         decays = files[1][1] if len(files) > 1 else None
         whole, _ = read_gas(files[0][1], format, decays)  # the planner has given the remarks
-    return narrowed(whole, particles, None, known_to)
+    return narrowed(whole, particles, None, known_to)[0]
 
 
 def _checksums(gas: HadronGas, options: Options) -> dict[str, str]:

@@ -14,7 +14,7 @@ from qstat.campaign.jobs.gases import gas_of
 from qstat.campaign.plan import Locate, PointPlan
 from qstat.campaign.store.formats import FORMATS
 from qstat.campaign.verify.totals import TotalsAudit
-from qstat.events.effects.decays import decays_for
+from qstat.events.gas import decays_for
 from qstat.events.pipeline import means_for
 
 # The relative errors of the means, with room to spare.

@@ -13,6 +13,7 @@ from qstat.events import BlastWave, HadronGas, Surface
 from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed
 from qstat.events.options import MEAN, VISCOSITIES, Conserve, Options, checked_options
 from qstat.events.sources import BAD_CELLS, COORDINATES, SURFACE_FORMATS
+from qstat.warnings import warn
 
 _THERMAL = {
     "T": "the temperature at freeze-out, unless a surface's file has it",
@@ -176,7 +177,9 @@ def gas_from(args: argparse.Namespace) -> HadronGas:
         raise ValueError(f"{_flag(stray[0])} needs the file of a particle table in --gas")
     elif args.gas:
         whole = HadronGas.standard()
-    return narrowed(whole, _names(args.particles), _names(args.without), args.known_to)
+    gas, remarks = narrowed(whole, _names(args.particles), _names(args.without), args.known_to)
+    warn(remarks)
+    return gas
 
 
 def options_from(args: argparse.Namespace, gas: HadronGas) -> Options:

@@ -6,6 +6,7 @@ from qstat.events.gas.files import table_files
 from qstat.events.gas.hadron_gas import (
     HadronGas,
     cache_key_of,
+    decays_for,
     format_of,
     medium_of,
     read_gas,
@@ -20,6 +21,7 @@ __all__ = [
     "HadronGas",
     "cache_key_of",
     "charge_rows",
+    "decays_for",
     "format_of",
     "medium_of",
     "narrowed",

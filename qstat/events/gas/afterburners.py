@@ -7,18 +7,16 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from qstat._support.shipped import FOLDER
-from qstat.events.gas.particle_table import ParticleTable
+from qstat.events.gas.files.standard import fits_standard
+from qstat.events.gas.identity import OLD_CODES
+from qstat.events.gas.particle_table import ParticleTable, State
+from qstat.species import Species
 
 #: For each afterburner, the file format that can hold the fewest of its species.
 AFTERBURNERS = {"urqmd": "oscar1997", "smash": "smash"}
 _FORMAT = "qstat-afterburners 1"
 _POLE_TOLERANCE = 0.1  # two tables' pole masses for one state differ by less than this fraction
-# OSCAR1997A files keep the PDG codes of their time for these states, and so do some tables.
-_OLD_CODES = {
-    9010221: 10221, 9000111: 10111, 9000211: 10211, 10221: 20221, 100313: 30313, 100323: 30323,
-    30313: 40313, 30323: 40323, 100113: 40113, 100213: 40213, 100223: 50223, 30223: 60223,
-}  # fmt: skip
-_NEW_CODES = {old: new for new, old in _OLD_CODES.items()}
+_NEW_CODES = {old: new for new, old in OLD_CODES.items()}
 # The readers of OSCAR1997A lack these states, or disagree on their codes.
 _NO_OLD_CODE = {10311, 10321, 100333, 1218, 2128, 103316, 103326, 203312, 203316, 203322, 203326}
 
@@ -28,21 +26,23 @@ class Known(NamedTuple):
     least_mass: float  # the lowest mass that the afterburner can decay; 0 for a stable species
 
 
-def known_as(code: int, mass: float, format: str) -> Known | None:
+def known_as(hadron: Species | State, format: str) -> Known | None:
     """Return a species' code and least mass in a file format, or None if the format lacks it."""
-    lists, size, sign = _lists(), abs(code), -1 if code < 0 else 1
+    lists, mass = _lists(), hadron.mass
+    size, sign = abs(hadron.pdg), -1 if hadron.pdg < 0 else 1
     if size in _NEW_CODES and abs(mass / lists["urqmd"][_NEW_CODES[size]][0] - 1) < 0.03:
         size = _NEW_CODES[size]
     pole, least = lists["smash" if format == "smash" else "urqmd"].get(size, (0.0, 0.0))
-    if not (abs(mass - pole) < _POLE_TOLERANCE * pole and mass > least):
+    is_near = abs(mass - pole) < _POLE_TOLERANCE * pole
+    if not (is_near and mass > least and fits_standard(size, hadron.name, mass)):
         return None
     if format != "oscar1997":
         return Known(sign * size, least)
-    return None if size in _NO_OLD_CODE else Known(sign * _OLD_CODES.get(size, size), least)
+    return None if size in _NO_OLD_CODE else Known(sign * OLD_CODES.get(size, size), least)
 
 
-def is_known(code: int, mass: float, afterburners: tuple[str, ...]) -> bool:
-    return all(known_as(code, mass, AFTERBURNERS[name]) for name in afterburners)
+def is_known(hadron: Species | State, afterburners: tuple[str, ...]) -> bool:
+    return all(known_as(hadron, AFTERBURNERS[name]) for name in afterburners)
 
 
 @lru_cache(maxsize=16)
@@ -50,7 +50,7 @@ def with_least_masses(table: ParticleTable, afterburners: tuple[str, ...]) -> Pa
     """Return the table with cutoffs raised to the least masses that the afterburners can decay."""
     states = []
     for state in table:
-        found = (known_as(state.pdg, state.mass, AFTERBURNERS[name]) for name in afterburners)
+        found = (known_as(state, AFTERBURNERS[name]) for name in afterburners)
         least = max((known.least_mass for known in found if known), default=0.0)
         is_too_low = least > table.mass_range(state.pdg)[0]
         states.append(state._replace(cutoff=least) if is_too_low else state)

@@ -18,6 +18,7 @@ FINAL = frozenset(
     {111, 211, 321, K0, K_SHORT, K_LONG, 2212, 2112, 3122, 3222, 3112, 3322, 3312, 3334}
 )
 ALWAYS_DECAYING = frozenset({221, 3212})  # eta and Sigma0, on which tables differ
+LONG_LIVED = frozenset({221, 331, 3212})  # eta, eta' and Sigma0 outlive a fireball, but decay
 NEUTRINOS = frozenset({12, 14, 16})
 WIDEST_WEAK = 1e-9  # GeV; a narrower state decays weakly, if at all
 _THIRDS = {1: -1, 2: 2, 3: -1, 4: 2, 5: -1}  # each quark's charge, in units of e/3

@@ -8,14 +8,15 @@ from functools import cache, lru_cache
 
 from qstat import species
 from qstat._support.arguments import as_choice
-from qstat._support.files import PathLike
+from qstat._support.files import Paths
 from qstat.events.gas.afterburners import AFTERBURNERS, is_known, with_least_masses
 from qstat.events.gas.codes import FIRST_NUCLEUS, K0, K_LONG, K_SHORT, WIDEST_WEAK
+from qstat.events.gas.decays.tables import DecayTables, decays_of
 from qstat.events.gas.files import read_table
 from qstat.events.gas.files.standard import standard_codes, standard_table
 from qstat.events.gas.particle_table import ParticleTable, State
 from qstat.species import Species
-from qstat.warnings import Remarks, warn
+from qstat.warnings import IgnoredInputWarning, Remarks, warn
 
 _NAMED_LIKE_QUARKS = {"d": "deuteron", "t": "triton"}
 
@@ -45,10 +46,11 @@ class HadronGas:
     _medium: tuple[int, ...] = ()  # the codes of the whole gas, before any species was left out
     _known_to: tuple[str, ...] = ()  # afterburners that limit the species and their least masses
     _format: str | None = None  # the format of the file that the gas was read from
+    _is_default = False  # whether it was made as HadronGas(), with no list of species
 
     def __init__(self, particles: Iterable[str | int] | None = None) -> None:
         if particles is None:
-            particles = _light_and_strange()
+            particles, self._is_default = _light_and_strange(), True
         _require_list(particles)
         found: dict[int, Species] = {}
         for hadron in map(species.find, particles):
@@ -86,19 +88,21 @@ class HadronGas:
         return gas
 
     @classmethod
-    def read(cls, path: PathLike, format: str, *, decays: PathLike | None = None) -> HadronGas:
+    def read(cls, path: Paths, format: str, *, decays: Paths | None = None) -> HadronGas:
         """Read a gas from another code's particle table, with its masses, widths and decays.
 
         Parameters
         ----------
         path
-            The file that lists the particles, of up to 4 MiB.
+            The file that lists the particles, of up to 4 MiB. A list of files is read as one table,
+            such as Thermal-FIST's ``list-hadrons.dat`` and ``list-nuclei.dat``.
         format
             ``"smash"`` for ``particles.txt``, ``"thermal-fist"`` for ``list.dat``, or ``"iss"``
             for the ``pdg-*.dat`` of iSS, MUSIC and iS3D.
         decays
             The file that lists the decays: SMASH's ``decaymodes.txt`` or Thermal-FIST's
-            ``decays.dat``. By default it is the one in the same folder as `path`.
+            ``decays.dat``, or a list of such files. By default each file of `path` has the one
+            beside it: ``list-charm.dat`` has ``decays-charm.dat``, or else ``decays.dat``.
 
         Raises
         ------
@@ -108,8 +112,8 @@ class HadronGas:
         Warns
         -----
         qstat.warnings.RepairedInputWarning
-            If invalid decay channels were dropped, or branching ratios did not sum to 1. One
-            warning covers the whole table.
+            If invalid decay channels were dropped, branching ratios did not sum to 1, or closed
+            channels move a final yield by over 0.1%. One warning covers the whole table.
 
         Examples
         --------
@@ -137,18 +141,20 @@ class HadronGas:
         afterburner
             ``"smash"`` for SMASH 3.3, or ``"urqmd"`` for UrQMD 3.4 with either of its file formats.
 
+        Warns
+        -----
+        qstat.warnings.IgnoredInputWarning
+            If the gas was made from a list of species, and the afterburner lacks some of them.
+
         Examples
         --------
-        >>> HadronGas(["pi+", "Delta(1600)++", "deuteron"]).known_to("urqmd")
-        HadronGas(['pi+', 'Delta(1600)++'])
+        >>> known = HadronGas.standard().known_to("urqmd")
+        >>> [name in {hadron.name for hadron in known} for name in ("phi(1020)", "eta(1295)")]
+        [True, False]
         """
-        name = as_choice("afterburner", afterburner, tuple(AFTERBURNERS))
-        gas = copy.copy(self)
-        if name != self._format:
-            gas._known_to = tuple(sorted({*self._known_to, name}))
-            gas._species = tuple(h for h in self if is_known(h.pdg, h.mass, gas._known_to))
-        if not gas._species:
-            raise ValueError(f"{name} knows no species of {self!r}")
+        is_listed = self._table is None and not self._is_default
+        gas, remarks = known_part(self, afterburner, is_listed)
+        warn(remarks)
         return gas
 
     def without(self, particles: Iterable[str | int]) -> HadronGas:
@@ -201,13 +207,28 @@ class HadronGas:
 
 
 def read_gas(
-    path: PathLike, format: str, decays: PathLike | None = None, cls: type[HadronGas] = HadronGas
+    path: Paths, format: str, decays: Paths | None = None, cls: type[HadronGas] = HadronGas
 ) -> tuple[HadronGas, Remarks]:
     """Do the work of `HadronGas.read`, but return the remarks instead of warning."""
     table, emitted, remarks = read_table(path, format, decays)
     gas = cls._emitting(emitted, table)
     gas._format = format.lower()
     return gas, remarks
+
+
+def known_part(gas: HadronGas, afterburner: str, is_listed: bool) -> tuple[HadronGas, Remarks]:
+    """Do the work of `HadronGas.known_to`. `is_listed` says that the user named each species."""
+    name = as_choice("afterburner", afterburner, tuple(AFTERBURNERS))
+    part = copy.copy(gas)
+    if name != gas._format:
+        part._known_to = tuple(sorted({*gas._known_to, name}))
+        part._species = tuple(h for h in gas if is_known(h, part._known_to))
+    if not part._species:
+        raise ValueError(f"{name} knows no species of {gas!r}")
+    if not is_listed or len(part) == len(gas):
+        return part, []
+    dropped = ", ".join(hadron.name for hadron in gas if hadron not in part._species)
+    return part, [IgnoredInputWarning(f"{name} does not know {dropped}, so the gas leaves it out")]
 
 
 def table_of(gas: HadronGas) -> ParticleTable:
@@ -221,6 +242,10 @@ def table_of(gas: HadronGas) -> ParticleTable:
     return with_least_masses(table, gas._known_to) if gas._known_to else table
 
 
+def decays_for(gas: HadronGas, stable: tuple[int, ...]) -> DecayTables:
+    return decays_of(table_of(gas), tuple(hadron.pdg for hadron in gas), stable)
+
+
 def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
     """Return the table and the codes of the whole gas from which `gas` may be a selection."""
     whole, names = _standard() if gas._table is None else gas, gas._known_to
@@ -228,7 +253,7 @@ def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
     if not names:
         return whole._table, whole._medium
     table = with_least_masses(whole._table, names)
-    return table, tuple(code for code in whole._medium if is_known(code, table[code].mass, names))
+    return table, tuple(code for code in whole._medium if is_known(table[code], names))
 
 
 def format_of(gas: HadronGas) -> str | None:

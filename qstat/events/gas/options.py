@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qstat.events.gas.files import FORMATS
-from qstat.events.gas.hadron_gas import HadronGas, table_of
+from qstat.events.gas.hadron_gas import HadronGas, known_part, table_of
+from qstat.warnings import Remarks
 
 STANDARD = "standard"
 GAS_FORMATS = tuple(FORMATS)
@@ -16,7 +17,7 @@ def narrowed(
     particles: Sequence[str | int] | None,
     without: Sequence[str | int] | None,
     known_to: str | None,
-) -> HadronGas:
+) -> tuple[HadronGas, Remarks]:
     """Select `particles` from `gas`, or make a gas of them. Apply `without` and `known_to`."""
     if gas is None:
         gas = HadronGas(particles)
@@ -30,4 +31,6 @@ def narrowed(
         gas = gas.without(emitted - wanted)
     if without is not None:
         gas = gas.without(without)
-    return gas if known_to is None else gas.known_to(known_to)
+    if known_to is None:
+        return gas, []
+    return known_part(gas, known_to, is_listed=particles is not None)

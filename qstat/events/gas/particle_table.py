@@ -11,7 +11,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
-from qstat import species
+from qstat.events.gas.identity import code_by_name
 from qstat.species import Species
 
 LEAST_RELATIVE_WIDTH = 0.01  # a state with a smaller width/mass always has its pole mass
@@ -110,14 +110,7 @@ class ParticleTable:
     def code_of(self, particle: str | int) -> int:
         """Return a state's PDG code, given the code, its name in this table, or its PDG name."""
         if isinstance(particle, str):
-            name = particle.strip()
-            named = [state.pdg for state in self._states if state.name == name]
-            if len(named) > 1:
-                raise ValueError(f"{name!r} names several states: give a code, out of {named}")
-            if named:
-                return named[0]
-            is_code = name.removeprefix("-").isdecimal()
-            code = int(name) if is_code else species.find(name).pdg
+            code = code_by_name(particle, {state.pdg: (state.name, state.mass) for state in self})
         elif isinstance(particle, numbers.Integral) and not isinstance(particle, bool):
             code = int(particle)
         else:

@@ -21,10 +21,11 @@ from numpy.polynomial import chebyshev
 from qstat._core.laws.quadrature import totals
 from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import slices
+from qstat._support.units import HBAR_C
 from qstat.events.means.moments import moments
 from qstat.events.numerics.chebyshev import Axis, chebyshev_nodes, coefficients_along
 from qstat.events.numerics.reproducible import exp, expm1, log, product
-from qstat.events.sources.cells import HBAR_C, Cells, rest_frame_element
+from qstat.events.sources.cells import Cells, rest_frame_element
 from qstat.events.sources.flow import mean_gamma
 
 _PIECE = 1 << 15  # elements of a temporary array

@@ -14,7 +14,6 @@ from qstat._released import cells_as_pickled, cells_from_pickle
 from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.sources.flow import Flow
 
-HBAR_C = 0.1973269804593025  # GeV fm
 POTENTIALS = ("mu_B", "mu_S", "mu_Q")
 LARGEST_RAPIDITY = 30.0
 PIECE = 8000  # this many cells fit in cache; a power of two would make their columns collide

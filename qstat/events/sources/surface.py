@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from qstat._support.arguments import as_choice, as_flag
 from qstat._support.arrays import Floats, as_reals, as_vectors
-from qstat._support.files import PathLike
+from qstat._support.files import Paths, as_paths
 from qstat._support.units import if_too_hot
 from qstat.events.sources.assembly import (
     COORDINATES,
@@ -27,7 +26,7 @@ from qstat.events.sources.assembly import (
 from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
 from qstat.events.sources.blast_wave import BlastWave
 from qstat.events.sources.cells import BULK_ROW, POTENTIALS, SHEAR_ROWS, Cells, Geometry
-from qstat.events.sources.files.reading import name_files, paths_of, read_files
+from qstat.events.sources.files.reading import name_files, read_files
 from qstat.warnings import labelled, warn
 
 
@@ -134,7 +133,7 @@ class Surface:
     @classmethod
     def read(
         cls,
-        path: PathLike | Iterable[PathLike],
+        path: Paths,
         format: str | None = None,
         *,
         T: float | None = None,
@@ -192,7 +191,7 @@ class Surface:
         ...     Surface.read(path)
         <Surface of 1 cells, boost-invariant>
         """
-        paths = paths_of(path)
+        paths = as_paths("path", path)
         reading = read_files(
             paths,
             format,

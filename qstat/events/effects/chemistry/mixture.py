@@ -12,10 +12,10 @@ import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat.events.effects.chemistry.algebra import solve, totals_over_masses
-from qstat.events.effects.decays.tables import decays_of
 from qstat.events.effects.widths.masses import mass_rules, range_of
 from qstat.events.gas import HadronGas, medium_of, table_of
-from qstat.events.gas.codes import K0, K_LONG, K_SHORT, charge_rows, signs_of
+from qstat.events.gas.codes import K0, K_LONG, K_SHORT, LONG_LIVED, charge_rows, signs_of
+from qstat.events.gas.decays.tables import decays_of
 from qstat.events.gas.particle_table import ParticleTable, is_hadron
 from qstat.events.means.ideal_gas import thermal_integrals
 from qstat.events.means.mass_nodes import fewer_nodes
@@ -23,7 +23,7 @@ from qstat.events.means.numbers import poles_of
 from qstat.events.numerics.reproducible import exp, log, product
 
 #: Frozen although events let them decay or mix: eta, eta', Sigma0 and K0, and their antiparticles.
-_LONG_LIVED = (221, 331, 3212, -3212, K0, -K0)
+_LONG_LIVED = (*LONG_LIVED, -3212, K0, -K0)
 _MASSES, _CROWDING = 16, 0.05  # nodes for each broad state; `scale` of `fewer_nodes`, in GeV
 _MOST_STEPS, _LAST_STEP = 300, 1e-4  # Newton's final error is about the square of its last step
 

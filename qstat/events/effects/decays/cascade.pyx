@@ -19,7 +19,7 @@ from qstat._core.hadrons.splits cimport FOREST, Leaves, Splits
 from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.simd.vector cimport absolute, maximum, prefetch, sqrt
 from qstat._core.structs cimport BATCH, ROOM, WIDEST
-from .levels cimport count_open, primordial_level, spare_levels
+from qstat.events.gas.decays.levels cimport count_open, daughter_level, primordial_level
 from .phase_space cimport draw_mass, draw_systems, uniform, word
 
 
@@ -137,20 +137,20 @@ cdef void grow_trees(Forest* forest, const State* states, const Channel* channel
     cdef Node* daughter
     cdef uint64_t flavours
     cdef double total
-    cdef int i = 0, j, spare, is_final
+    cdef int i = 0, j, is_final
     cdef int size = forest.node_count, unstable = forest.unstable_count, final = 0
     while i < unstable:
         node = &forest.nodes[forest.unstable[i]]
         root = &forest.roots[node.root]
         channel = choose_channel(node, channels, root.rng)
-        spare, flavours = spare_levels(channel, node.level), word(root.rng)
+        flavours = word(root.rng)
         if channel.kaons != INDEPENDENT:
             flavours = (3 * (flavours & 1)) ^ (channel.kaons == UNLIKE)
         node.first, node.count = size, channel.count
         for j in range(channel.count):
             daughter, state = &forest.nodes[size], states + channel.daughters[j]
             daughter.state, daughter.root, daughter.least = state, node.root, state.lowest
-            daughter.level = state.lowest_level + spare * state.is_broad
+            daughter.level = daughter_level(state, channel, node.level)
             daughter.is_long = flavours >> j & 1
             is_final = state.channels == 0
             forest.unstable[unstable] = forest.final[final] = size

@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from qstat._core.hadrons.records import FINAL_HADRON, HADRON, MOST_NODES, ORIGIN
 from qstat._support.arrays import Floats, Indices, Ints
-from qstat.events.effects.decays.tables import DecayTables
+from qstat.events.effects.decays.cascade import Cascade
 from qstat.events.gas.codes import K_LONG, K_SHORT
+from qstat.events.gas.decays.tables import DecayTables
 from qstat.events.means.numbers import Rules
 from qstat.events.numerics.lagrange import BELOW, ORDER, spread, stencils
 
@@ -140,7 +141,7 @@ class Descendants:
         hadrons["E"] = hadrons["mass"] = masses
         hadrons["event"] = np.arange(masses.size)
         origins["seed"] = np.random.PCG64(kind).random_raw((masses.size, 4))
-        cascade = self._decays.cascade(np.array([kind]), self._widths, 0.0)
+        cascade = Cascade(*self._decays.arrays(np.array([kind])), self._widths, 0.0)
         room, start, parts = np.empty(_PIECE + MOST_NODES, FINAL_HADRON), 0, []
         while start < masses.size:
             done, count = cascade.run(hadrons[start:], origins[start:], room.view(np.uint8))

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._core.hadrons.records import FINAL_HADRON, HADRON, MOST_NODES, ORIGIN
-from qstat.events.effects.decays.tables import DecayTables
+from qstat.events.effects.decays.cascade import Cascade
 from qstat.events.emission.emitter import Emitter
 from qstat.events.emission.setup import Setup
+from qstat.events.gas.decays.tables import DecayTables
 
 _JOB = 1 << 13  # candidates in a job: so few that their hadrons are still in cache when they decay
 
@@ -25,7 +26,8 @@ class Decaying(Emitter):
     ) -> None:
         kinds = setup.picks.kinds if setup else np.zeros(0, np.intp)
         self._primordial = primordial
-        self._new_cascade = partial(decays.cascade, kinds, widths, setup.y_max if setup else 0.0)
+        y_max = setup.y_max if setup else 0.0
+        self._new_cascade = partial(Cascade, *decays.arrays(kinds), widths, y_max)
         self._growth = math.fsum(setup.shares * decays.multiplicities[kinds]) if setup else 0.0
         self.candidates = primordial.candidates
         self.candidates_per_event = primordial.candidates_per_event * self._growth

@@ -20,8 +20,8 @@ import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat.events.effects.decays.descendants import Descendants, Histogram, Sample
-from qstat.events.effects.decays.tables import DecayTables
 from qstat.events.effects.decays.windows import node_sums, window_sums
+from qstat.events.gas.decays.tables import DecayTables
 from qstat.events.means.spectra import ACCURATE_PT, RestFrame, Term
 from qstat.events.means.spectra.boosts import PER_ROOT, Tabulated
 from qstat.events.numerics.chebyshev import chebyshev_nodes, polynomials, transform

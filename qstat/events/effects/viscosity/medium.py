@@ -16,11 +16,11 @@ import numpy as np
 
 from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads, slices
+from qstat._support.units import HBAR_C
 from qstat.events.effects.viscosity.quadratures import occupations
 from qstat.events.effects.widths.masses import range_of
 from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.numerics.reproducible import exp, log
-from qstat.events.sources.cells import HBAR_C
 
 DEEPEST = 500.0  # the largest (mu - m)/T of a fermion
 _DILUTE = 40.0  # beyond this (m - mu)/T statistics do not matter, and a factor can be taken out

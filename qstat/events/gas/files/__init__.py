@@ -6,7 +6,8 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qstat._support.files import PathLike
+from qstat._support.files import Paths, as_paths
+from qstat.events.gas.decays.closed import effect_of_closed_channels
 from qstat.events.gas.files import iss, smash, thermal_fist
 from qstat.events.gas.files.checks import checked
 from qstat.events.gas.files.draft import Draft
@@ -15,7 +16,7 @@ from qstat.warnings import Remarks, RepairedInputWarning
 
 
 class _Format(NamedTuple):
-    parse: Callable[..., Draft]
+    parse: Callable[[list[str], list[str]], Draft]  # takes the particle files and decay files
     # How the names of the particle file and of the decay file begin, and the usual ending.
     names: tuple[str, str, str] | None
 
@@ -27,43 +28,44 @@ FORMATS = {
 }
 
 
-def table_files(path: PathLike, format: str, decays: PathLike | None = None) -> tuple[str, ...]:
-    """Return the paths of a table's particle file and, if the format has one, its decay file."""
-    names = _format(format).names
-    path = os.fspath(path)
-    os.stat(path)
-    if names is None:
-        if decays is not None:
-            raise ValueError(f"decays={decays!r} cannot be used: a {format} table is one file")
-        return (path,)
-    if decays is not None:
-        os.stat(decays)
-        return path, os.fspath(decays)
-    particles, modes, ending = names
+def table_files(
+    path: Paths, format: str, decays: Paths | None = None
+) -> tuple[list[str], list[str]]:
+    """Return the paths of a table's particle files, and those of its decay files, if any."""
+    names, paths = _format(format).names, as_paths("path", path)
+    given = [] if decays is None else as_paths("decays", decays)
+    if given and names is None:
+        raise ValueError(f"decays={decays!r} cannot be used: a {format} table is one file")
+    for each in paths + given:
+        os.stat(each)
+    if given or names is None:
+        return paths, given
+    # Some lists need no decays, such as Thermal-FIST's list-nuclei.dat.
+    found = [next(filter(os.path.isfile, _decay_files(each, *names)), None) for each in paths]
+    if not any(found):
+        wanted = dict.fromkeys(map(os.path.basename, _decay_files(paths[0], *names)))
+        raise FileNotFoundError(
+            f"there is no {' or '.join(wanted)} beside {paths[0]}, and a {format} table needs one: "
+            "name the file of its decays"
+        )
+    return paths, list(dict.fromkeys(filter(None, found)))
+
+
+def _decay_files(path: str, particles: str, modes: str, ending: str) -> list[str]:
+    """Return where the decays may be. For list-charm.dat: decays-charm.dat, or else decays.dat."""
     folder, name = os.path.split(path)
-    # list-charm.dat goes with decays-charm.dat, if there is one.
     own = [modes + name[len(particles) :]] if name.lower().startswith(particles) else []
-    candidates = dict.fromkeys([*own, modes + ending])
-    for candidate in candidates:
-        if os.path.isfile(beside := os.path.join(folder, candidate)):
-            return path, beside
-    raise FileNotFoundError(
-        f"there is no {' or '.join(candidates)} beside {path}, and a {format} table needs one: "
-        "name the file of its decays"
-    )
+    return [os.path.join(folder, each) for each in [*own, modes + ending]]
 
 
 def read_table(
-    path: PathLike, format: str, decays: PathLike | None
+    path: Paths, format: str, decays: Paths | None
 ) -> tuple[ParticleTable, list[int], Remarks]:
     """Return the checked table, the codes of the states that its gas emits, and any repairs."""
     draft = _format(format).parse(*table_files(path, format, decays))
     table, emitted, repairs = checked(draft)
-    return (
-        table,
-        emitted,
-        [RepairedInputWarning(f"{os.fspath(path)}: {repairs}")] if repairs else [],
-    )
+    text = ". Also ".join(filter(None, [effect_of_closed_channels(table, emitted), repairs]))
+    return table, emitted, [RepairedInputWarning(f"{draft.name}: {text}")] if text else []
 
 
 def _format(name: str) -> _Format:

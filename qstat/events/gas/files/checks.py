@@ -13,13 +13,14 @@ from qstat.events.gas.codes import (
     K0,
     K_LONG,
     K_SHORT,
+    LONG_LIVED,
     NEUTRINOS,
     WIDEST_WEAK,
     Charges,
 )
 from qstat.events.gas.files.draft import Draft, Entry, Mode
 from qstat.events.gas.files.eta import ETA, with_radiative_channels
-from qstat.events.gas.files.standard import standard_table
+from qstat.events.gas.files.standard import fits_standard, standard_table
 from qstat.events.gas.particle_table import (
     MOST_DAUGHTERS,
     Channel,
@@ -32,16 +33,14 @@ from qstat.events.gas.particle_table import (
 )
 
 _ROUNDING = 0.005  # ratios rounded to three decimals may miss a sum of 1 by this much
-_MOST_REPLACED, _MOST_OPENED = (
-    2,
-    500,
-)  # the narrow daughters replaced, and the channels made
+_MOST_REPLACED, _MOST_OPENED = 2, 500  # narrow daughters replaced, and channels that result
 _EXAMPLES = 3
 _PI0 = 111
 _DROPPED = "dropped broken channels"
 _RESCALED = "scaled ratios to a sum of 1"
 _UNDECAYED = "left unstable states undecayed, because they have no open channel"
 _RADIATIVE = "added the radiative channels that the table lacks"
+_MISMATCHED = "took states for what their codes mean, although their masses do not fit"
 _WEAK = "weak decays are not run, so these stay undecayed and feed no other hadrons"
 
 
@@ -102,6 +101,9 @@ class _Checker:
     def _with_channels(self, entry: Entry) -> State:
         state = entry.state
         must_decay = abs(state.pdg) in ALWAYS_DECAYING
+        is_special = abs(state.pdg) in FINAL | LONG_LIVED
+        if is_special and not fits_standard(state.pdg, state.name, state.mass):
+            self._note(_MISMATCHED, entry, f"as {standard_table()[state.pdg].name}")
         if entry.is_stable and not must_decay:
             return state
         modes = [mode for mode in entry.modes if mode.daughters != (state.pdg,)]

@@ -36,8 +36,8 @@ class Entry:
 class Draft:
     """The entries of a table by their codes, in the order of its file."""
 
-    def __init__(self, path: str) -> None:
-        self.path = path
+    def __init__(self, paths: list[str]) -> None:
+        self.name = " and ".join(paths)
         self.entries: dict[int, Entry] = {}
         self.repairs: list[tuple[str, str]] = []  # (kind of repair, where it was made)
         self._channels = 0
@@ -56,7 +56,7 @@ class Draft:
     ) -> Entry:
         """Add a hadron or a nucleus. The default `cutoff` is the mass of its lightest channel."""
         if code in self.entries:
-            raise line.error(f"the code {code} is on line {self.entries[code].line.number} too")
+            raise line.error(f"the code {code} is on {self.entries[code].line.seen_from(line)} too")
         if len(self.entries) == MOST_STATES:
             raise line.error(f"a particle table may have up to {MOST_STATES} states")
         if not 0 < mass < _HEAVIEST or width >= _HEAVIEST or cutoff >= _HEAVIEST:
@@ -87,18 +87,20 @@ class Draft:
     def emitted(self) -> list[int]:
         if codes := [code for code, entry in self.entries.items() if entry.is_emitted]:
             return codes
-        raise ValueError(f"{self.path} lists no hadrons to emit")
+        raise ValueError(f"{self.name} lists no hadrons to emit")
 
-    def decay_lines(self, path: str) -> Iterator[Line]:
-        """Yield the lines of a separate decay file, which may be empty only if nothing decays."""
-        self.emitted()
+    def decay_lines(self, paths: list[str]) -> Iterator[Line]:
+        """Yield the lines of separate decay files, which may be empty only if nothing decays."""
+        self.emitted()  # a table without hadrons is the more basic fault
         is_empty = True
-        for line in lines_of(path):
+        for line in lines_of(paths):
             is_empty = False
             yield line
         for code, entry in self.entries.items() if is_empty else ():
             if not entry.is_stable and abs(code) not in FINAL | ALWAYS_DECAYING:
-                raise ValueError(f"{path} holds no decays, but {entry.state.name} is unstable")
+                raise ValueError(
+                    f"{' and '.join(paths)} holds no decays, but {entry.state.name} is unstable"
+                )
 
     def imply_antiparticles(self, names: dict[int, str]) -> None:
         """Follow each code in `names` by its antiparticle, if missing, with the name given."""

@@ -14,8 +14,8 @@ _MISCOUNTED = "used the channels that are listed, where their stated number diff
 _TAGGED_PHOTONS = range(15, 22)
 
 
-def parse(path: str) -> Draft:
-    draft, blocks = Draft(path), _blocks(path)
+def parse(paths: list[str], decays: list[str]) -> Draft:
+    draft, blocks = Draft(paths), _blocks(paths)
     photons = {
         code
         for line, _ in blocks
@@ -52,10 +52,10 @@ def parse(path: str) -> Draft:
     return draft
 
 
-def _blocks(path: str) -> list[tuple[Line, list[Line]]]:
+def _blocks(paths: list[str]) -> list[tuple[Line, list[Line]]]:
     """Return each state's line, paired with the lines of its channels."""
     blocks: list[tuple[Line, list[Line]]] = []
-    for line in lines_of(path):
+    for line in lines_of(paths):
         is_due = bool(blocks) and len(blocks[-1][1]) < _count(blocks[-1][0])
         if blocks and (len(line.fields) == 8 or (is_due and len(line.fields) != 12)):
             blocks[-1][1].append(line)

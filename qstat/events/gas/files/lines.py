@@ -40,6 +40,11 @@ class Line(NamedTuple):
             raise self.error(f"{meaning} is {field[:40]!r}, not a number of 0 or more, such as 0.5")
         return float(field) + 0.0
 
+    def seen_from(self, other: Line) -> str:
+        """Name this line for a message about another line, with its file if that differs."""
+        is_earlier = self.path == other.path and self.number < other.number
+        return f"line {self.number}" + ("" if is_earlier else f" of {self.path}")
+
     def quoted(self) -> str:
         text = " ".join(self.fields)
         return repr(text if len(text) <= 100 else text[:100] + "...")
@@ -48,8 +53,13 @@ class Line(NamedTuple):
         return f"{os.path.basename(self.path)}, line {self.number}"
 
 
-def lines_of(path: str) -> Iterator[Line]:
-    """Yield the lines of a file that hold more than a comment."""
+def lines_of(paths: list[str]) -> Iterator[Line]:
+    """Yield the lines that hold more than a comment, of one file after another."""
+    for path in paths:
+        yield from _lines_of_file(path)
+
+
+def _lines_of_file(path: str) -> Iterator[Line]:
     with open(path, "rb") as file:
         data = file.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:

@@ -35,10 +35,10 @@ class _Names:
             members.sort(key=lambda member: charges_of(member).charge)
 
 
-def parse(path: str, decays: str) -> Draft:
-    draft, names = Draft(path), _Names()
+def parse(paths: list[str], decays: list[str]) -> Draft:
+    draft, names = Draft(paths), _Names()
     anti_names: dict[int, str] = {}
-    for line in lines_of(path):
+    for line in lines_of(paths):
         anti_names |= _add_multiplet(draft, names, line)
     names.states.setdefault(_PHOTON_NAME, PHOTON)
     draft.imply_antiparticles(anti_names)
@@ -132,7 +132,7 @@ def _start_section(names: _Names, line: Line, sections: dict[str, Line]) -> list
     """Start a multiplet's section of decays, and return the parents' codes (none for a lepton)."""
     name = line.fields[0]
     if name in sections:
-        raise line.error(f"the decays of {name} start on line {sections[name].number} too")
+        raise line.error(f"the decays of {name} start on {sections[name].seen_from(line)} too")
     if name not in names.multiplets and name not in map(_stem, names.states):
         raise line.error(f"{line.quoted()} is not a multiplet in the file of the particles")
     sections[name] = line

@@ -7,6 +7,7 @@ import os
 from functools import cache
 
 from qstat._support.shipped import FOLDER
+from qstat.events.gas.identity import Pole
 from qstat.events.gas.particle_table import Channel, ParticleTable, State
 
 FILE_NAME = "hadrons.txt"
@@ -32,6 +33,14 @@ def _shipped() -> tuple[ParticleTable, tuple[int, ...]]:
         return parse(text)
     except (ValueError, LookupError) as error:
         raise ValueError(f"{path} is damaged ({error!r}): install qstat again") from None
+
+
+def fits_standard(code: int, name: str, mass: float) -> bool:
+    """Tell whether a state of another table can be the one that has its code in this table."""
+    if code not in standard_table():
+        return True
+    usual = standard_table()[code]
+    return Pole(usual.name, usual.mass, usual.width).fits(name, mass)
 
 
 def parse(text: str) -> tuple[ParticleTable, tuple[int, ...]]:

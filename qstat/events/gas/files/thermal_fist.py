@@ -14,9 +14,9 @@ _STATE = (
 _STATISTICS = "took the statistics from the baryon number, not from the list"
 
 
-def parse(path: str, decays: str) -> Draft:
-    draft = Draft(path)
-    for line in lines_of(path):
+def parse(paths: list[str], decays: list[str]) -> Draft:
+    draft = Draft(paths)
+    for line in lines_of(paths):
         _add_state(draft, line)
     draft.imply_antiparticles(
         {
@@ -61,11 +61,11 @@ def _anti_name(name: str, charges: Charges) -> str:
     return f"anti-{name}"
 
 
-def _add_decays(draft: Draft, path: str) -> set[int]:
+def _add_decays(draft: Draft, paths: list[str]) -> set[int]:
     """Read decays.dat, and return the codes in the draft that got channels from it. Blocks for
     other codes are ignored, since the file may serve longer lists too."""
     blocks = set()
-    lines = draft.decay_lines(path)
+    lines = draft.decay_lines(paths)
     for head in lines:
         head.require(1, "the code of a parent, alone")
         code = head.integer(0, "the parent's code")

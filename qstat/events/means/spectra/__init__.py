@@ -7,9 +7,10 @@ import math
 import numpy as np
 
 from qstat._support.arrays import Floats
+from qstat._support.units import HBAR_C
 from qstat.events.means.spectra.flows import fastest_rapidity, rapidity_rule
 from qstat.events.means.spectra.rest_frame import RestFrame, Term, rest_frame_of
-from qstat.events.sources.cells import HBAR_C, Cells
+from qstat.events.sources.cells import Cells
 from qstat.events.sources.flow import Flow
 from qstat.warnings import AccuracyWarning, Remarks
 

@@ -12,8 +12,9 @@ import re
 import numpy as np
 
 from qstat._support.arrays import Floats
+from qstat._support.units import HBAR_C
 from qstat.events.numerics.reproducible import exp
-from qstat.events.sources.cells import HBAR_C, SHEAR_ROWS, Cells
+from qstat.events.sources.cells import SHEAR_ROWS, Cells
 from qstat.events.sources.files.formats import VHLLE, VHLLE_MILNE, Format
 from qstat.events.sources.files.motion import wrong_flow
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
+from qstat._support.units import HBAR_C
 from qstat.events.sources.assembly import (
     Vectors,
     milne_position,
@@ -17,7 +18,7 @@ from qstat.events.sources.assembly import (
     u_from_velocity,
 )
 from qstat.events.sources.bad_cells import Sieve
-from qstat.events.sources.cells import BULK_ROW, HBAR_C, SHEAR_ROWS, Geometry
+from qstat.events.sources.cells import BULK_ROW, SHEAR_ROWS, Geometry
 
 # The first of the four columns of baryon diffusion, for each width of MUSIC's rows. XSCAPE's binary
 # files have n_Q and n_S before these columns.

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qstat._support.arguments import as_choice, as_flag, as_real, brief
-from qstat._support.files import PathLike
+from qstat._support.arguments import as_choice, as_flag, as_real
 from qstat._support.files.unpacking import unpacked
 from qstat._support.threads import as_threads
 from qstat._support.threads.turns import Turn, run_in_turns
@@ -59,18 +58,6 @@ class Reading:
     traits: Traits
     remarks: Remarks
     sieve: Sieve  # with the count of the cells that were left out
-
-
-def paths_of(path: PathLike | Iterable[PathLike]) -> list[str]:
-    single = isinstance(path, (str, bytes, os.PathLike)) or not isinstance(path, Iterable)
-    given: Any = [path] if single else path
-    try:
-        paths = [os.fsdecode(each) for each in given]
-    except TypeError:
-        raise TypeError(f"path={brief(path)} must be a path, or a list of paths") from None
-    if not paths:
-        raise ValueError("the list of paths is empty")
-    return paths
 
 
 def name_files(paths: Sequence[str]) -> str:

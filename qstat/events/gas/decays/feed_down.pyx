@@ -6,11 +6,15 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from qstat._core.hadrons.records cimport Channel, State
-from .levels cimport count_open, primordial_level, spare_levels
+from .levels cimport count_open, daughter_level, primordial_level
+
+
+cdef inline int64_t slot_at(const State* state, const int64_t* start, int level) noexcept nogil:
+    return min(start[0] + level - state.lowest_level, start[1] - 1)
 
 
 cdef inline int64_t slot_of(const State* state, const int64_t* start, double mass) noexcept nogil:
-    return min(start[0] + primordial_level(state, mass) - state.lowest_level, start[1] - 1)
+    return slot_at(state, start, primordial_level(state, mass))
 
 
 @cython.wraparound(False)
@@ -30,8 +34,8 @@ def feed_down(
     cdef const State* state
     cdef const Channel* channels
     cdef double ratio, weight
-    cdef int64_t i, at, first, last
-    cdef int c, j, k, filled, opened
+    cdef int64_t i, at
+    cdef int c, j, k, own, level, filled, opened
     with nogil:
         for i in range(places.shape[0]):
             numbers[slot_of(&states[places[i]], &starts[places[i]], masses[i])] += primordial[i]
@@ -52,14 +56,13 @@ def feed_down(
                     opened += 1
                 ratio = channels[c].cumulative - (channels[c - 1].cumulative if c else 0.0)
                 for j in range(channels[c].count):
-                    first = starts[channels[c].daughters[j]]
-                    last = starts[channels[c].daughters[j] + 1] - 1
-                    if first == last:
-                        numbers[first] += ratio * weight
+                    own = channels[c].daughters[j]
+                    if starts[own + 1] - starts[own] == 1:
+                        numbers[starts[own]] += ratio * weight
                         continue
                     for k in range(opened):
-                        at = min(first + spare_levels(channels + c, levels[k]), last)
-                        numbers[at] += ratio * weights[k]
+                        level = daughter_level(&states[own], channels + c, levels[k])
+                        numbers[slot_at(&states[own], &starts[own], level)] += ratio * weights[k]
     return result
 
 
@@ -86,8 +89,8 @@ def count_finals(
     cdef const double* source
     cdef double* target
     cdef double ratio
-    cdef int64_t i, at, first, last, width = counts.shape[1]
-    cdef int c, j, k, level, opened
+    cdef int64_t i, at, width = counts.shape[1]
+    cdef int c, j, k, own, level, next_level, opened
     with nogil:
         for i in range(states.shape[0] - 1, -1, -1):
             for at in range(starts[i], starts[i + 1] if states[i].channels else 0):
@@ -98,8 +101,8 @@ def count_finals(
                     ratio = channels[c].cumulative - (channels[c - 1].cumulative if c else 0.0)
                     ratio /= channels[opened - 1].cumulative
                     for j in range(channels[c].count):
-                        first = starts[channels[c].daughters[j]]
-                        last = starts[channels[c].daughters[j] + 1] - 1
-                        source = &counts[min(first + spare_levels(channels + c, level), last), 0]
+                        own = channels[c].daughters[j]
+                        next_level = daughter_level(&states[own], channels + c, level)
+                        source = &counts[slot_at(&states[own], &starts[own], next_level), 0]
                         for k in range(width):
                             target[k] += ratio * source[k]

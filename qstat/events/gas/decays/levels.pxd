@@ -4,7 +4,9 @@
 # daughter's mass can make room for its own decay. A particle chooses among the channels that are
 # open at its *level*: the most mass that it can have, in steps of 1/LEVELS_PER_GEV from its pole.
 # The mass above a channel's threshold is divided equally among its broad daughters, and sets their
-# levels. Levels are integers, so mean yields can follow this rule exactly.
+# levels. If an equal share would close a channel that is open at a daughter's pole, and all the
+# poles fit, the daughters get the levels of their poles instead. Levels are integers, so mean
+# yields can follow this rule exactly.
 
 from libc.math cimport floor
 
@@ -22,7 +24,13 @@ cdef inline int count_open(const State* state, const Channel* channels, int leve
     return count
 
 
-cdef inline int spare_levels(const Channel* channel, int level) noexcept nogil:
-    """Return the number of levels by which each broad daughter lies above its lowest level."""
+cdef inline int daughter_level(
+    const State* daughter, const Channel* channel, int level
+) noexcept nogil:
+    """Return the level of a daughter, whose parent decays by `channel` at `level`."""
     cdef int spare = max(level - channel.cost, 0)
-    return spare // channel.sharing if channel.sharing > 1 else spare
+    if channel.poles_fit <= level < channel.shares_suffice:
+        return 0
+    if channel.sharing > 1:
+        spare //= channel.sharing
+    return daughter.lowest_level + spare * daughter.is_broad

@@ -1,4 +1,4 @@
-"""A particle table as the records that ``cascade.pyx`` works on."""
+"""The decays of a particle table, as the records that the compiled code works on."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qstat._core.hadrons import records
 from qstat._core.hadrons.records import LEVELS_PER_GEV, MOST_NODES
 from qstat._support.arrays import Floats, Indices, Ints, Records
-from qstat.events.effects.decays.cascade import Cascade
-from qstat.events.effects.decays.feed_down import count_finals, feed_down, slots
+from qstat._support.units import HBAR_C
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT
+from qstat.events.gas.decays.feed_down import count_finals, feed_down, slots
 from qstat.events.gas.particle_table import MOST_DAUGHTERS, RANGE_IN_WIDTHS, ParticleTable, State
-from qstat.events.sources.cells import HBAR_C
 
 _MOST_LEVELS = 50_000_000  # of all states together, in a computation of yields
 _LONGEST_LIFE = 1e30  # fm
@@ -48,9 +48,9 @@ class DecayTables:
         self._roots = np.array([self._places[code] for code in codes], np.int32)
         self.multiplicities = np.array([multiplicities[code] for code in codes])
 
-    def cascade(self, kinds: Indices, widths: bool, y_max: float) -> Cascade:
-        """Return a cascade for one thread. `kinds` has the index of each pick's species."""
-        return Cascade(self._records, self._channels, self._roots[kinds], widths, y_max)
+    def arrays(self, kinds: Indices) -> tuple[Records, Records, NDArray[np.int32]]:
+        """Return the states, their channels, and the index of the state of each of the `kinds`."""
+        return self._records, self._channels, self._roots[kinds]
 
     def _state_record(self, state: State, first_channel: int) -> tuple[Any, ...]:
         lowest = self._lowest[state.pdg]
@@ -85,8 +85,10 @@ class DecayTables:
 
         parents = self._records.repeat(self._records["channels"])
         least, lowest = np.take([*leasts.values()], which), parents["lowest"]
-        start = np.where(parents["is_broad"], np.maximum(least, lowest), least)
-        result["cost"] = np.floor((start - parents["mass"]) * LEVELS_PER_GEV) + 1
+        sums = [math.fsum(self._table[code].mass for code in codes) for codes in distinct]
+        poles = np.take(sums, which)
+        result["cost"] = np.floor((least - parents["mass"]) * LEVELS_PER_GEV) + 1
+        result["poles_fit"] = np.floor((poles - parents["mass"]) * LEVELS_PER_GEV) + 1
         is_always_open = least <= lowest * (1 + 2e-15)  # up to rounding
         result["opens"] = np.where(is_always_open, parents["lowest_level"], result["cost"])
         for state, first in zip(self._states, self._records["first_channel"], strict=True):
@@ -97,13 +99,15 @@ class DecayTables:
                 )
         for i in np.flatnonzero(result["kaons"] != records.INDEPENDENT):
             result["kaons"][i] = _kaons(self._table[int(parents["pdg"][i])])
+        result["shares_suffice"] = _levels_for_equal_shares(self._records, result)
         return result
 
     def _daughters_record(self, codes: tuple[int, ...]) -> tuple[Any, ...]:
         """Return a channel's record, with placeholders for what depends on the parent."""
         places = [self._places[code] for code in codes] + [0] * (MOST_DAUGHTERS - len(codes))
         kaons = records.ALIKE if codes in _KAON_PAIRS else records.INDEPENDENT
-        return 0.0, 0, 0, sum(map(self._broad.__contains__, codes)), kaons, len(codes), places
+        sharing = sum(map(self._broad.__contains__, codes))
+        return 0.0, 0, 0, sharing, 0, 0, kaons, len(codes), places
 
     @cached_property
     def _starts(self) -> Ints:
@@ -119,7 +123,8 @@ class DecayTables:
                     cost + sharing * max(spans[daughter] for daughter in daughters[:count])
                     for cost, sharing, count, daughters in channels[first:][: len(state.channels)]
                 )
-                spans[place] = min(top, _level(heaviest, state)) - int(record["lowest_level"])
+                top = min(top, _level(heaviest, state))
+                spans[place] = max(top - int(record["lowest_level"]), 0)
         if sum(spans) > _MOST_LEVELS:
             raise ValueError(
                 f"the table's broad states span {sum(spans) / LEVELS_PER_GEV:.0f} GeV of mass in "
@@ -201,6 +206,27 @@ decays_of = lru_cache(maxsize=8)(DecayTables)
 
 def _level(mass: float, state: State) -> int:
     return math.floor((mass - state.mass) * LEVELS_PER_GEV)
+
+
+def _levels_for_equal_shares(states: Records, channels: Records) -> list[int]:
+    """Return each channel's lowest level at which equal shares cost its daughters no decay.
+
+    A daughter loses no decay if its whole chain keeps every channel that is open at its pole.
+    """
+    rows = channels[["opens", "cost", "sharing", "poles_fit", "count", "daughters"]].tolist()
+    parents = states[["lowest_level", "first_channel", "channels"]].tolist()
+    result = [0] * len(rows)
+    needs = [0] * len(parents)  # the levels that each state needs above its lowest, to lose nothing
+    for place in reversed(range(len(parents))):
+        lowest, first, count = parents[place]
+        for i in range(first, first + count):
+            opens, cost, sharing, poles_fit, size, daughters = rows[i]
+            most = max(needs[daughter] for daughter in daughters[:size])
+            result[i] = cost + sharing * most if most else lowest
+            if opens <= 0:
+                needed = max(opens, min(result[i], poles_fit, 0))
+                needs[place] = max(needs[place], needed - lowest)
+    return result
 
 
 def _reachable(table: ParticleTable, codes: tuple[int, ...], stable: frozenset[int]) -> list[State]:
