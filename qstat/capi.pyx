@@ -77,30 +77,43 @@ cdef struct Law:
 
 
 cdef const Envelope* CELLS[2]
-CELLS[:] = [default_cells(NUMBER), default_cells(ENERGY)]
 cdef Columns COLUMNS
-list_columns(&COLUMNS)
-cdef double[3] NO_FLOW = [0.0, 0.0, 0.0]
-cdef double[4] FIXED_TIME = [1.0, 0.0, 0.0, 0.0]
+cdef double NO_FLOW[3]
+cdef double FIXED_TIME[4]
 cdef const char* MESSAGES[16]
-MESSAGES[:] = [
-    b"no error",
-    b"mass must be finite and not negative",
-    b"T must be positive and finite, from 1e-280 to 1e280",
-    b"mu must be finite",
-    b"statistics must be BOSE, BOLTZMANN or FERMI",
-    b"mass/T must be 0 or from 1e-12 to 1e30, with mass at most 1e293",
-    b"bosons need mu <= mass",
-    b"fermions need (mu - mass)/T <= 1e9",
-    b"u must be finite with |u| <= 1e8",
-    b"dsigma must be finite",
-    b"dsigma emits nothing: p.dsigma <= 0 for every particle",
-    b"dsigma emits too little to sample",
-    b"weight must be NUMBER or ENERGY",
-    b"a pointer is NULL, a count is negative or an option is unknown",
-    b"the law has not been prepared",
-    b"out of memory",
-]
+# draw_afresh is called through a pointer, because inlining it would slow draw()'s usual case.
+cdef int (*slow_draw)(const Law*, Stream*, double*) noexcept nogil
+
+
+cdef void set_up() noexcept nogil:
+    """Fill this module's variables. Python calls this on import, and libqstat on first use."""
+    global slow_draw
+    slow_draw = draw_afresh
+    CELLS[:] = [default_cells(NUMBER), default_cells(ENERGY)]
+    list_columns(&COLUMNS)
+    NO_FLOW[:] = [0.0, 0.0, 0.0]
+    FIXED_TIME[:] = [1.0, 0.0, 0.0, 0.0]
+    MESSAGES[:] = [
+        b"no error",
+        b"mass must be finite and not negative",
+        b"T must be positive and finite, from 1e-280 to 1e280",
+        b"mu must be finite",
+        b"statistics must be BOSE, BOLTZMANN or FERMI",
+        b"mass/T must be 0 or from 1e-12 to 1e30, with mass at most 1e293",
+        b"bosons need mu <= mass",
+        b"fermions need (mu - mass)/T <= 1e9",
+        b"u must be finite with |u| <= 1e8",
+        b"dsigma must be finite",
+        b"dsigma emits nothing: p.dsigma <= 0 for every particle",
+        b"dsigma emits too little to sample",
+        b"weight must be NUMBER or ENERGY",
+        b"a pointer is NULL, a count is negative or an option is unknown",
+        b"the law has not been prepared",
+        b"out of memory",
+    ]
+
+
+set_up()
 
 
 cdef const char* message(int status) noexcept nogil:
@@ -267,11 +280,6 @@ cdef int draw_afresh(const Law* law, Stream* stream, double* p) noexcept nogil:
     if status == OK:
         p[0] = size_afresh(law, stream, next_ticket(stream)) * law.prepared.unit
     return status
-
-
-# draw_afresh is called through a pointer, because inlining it would slow draw()'s usual case.
-cdef int (*slow_draw)(const Law*, Stream*, double*) noexcept nogil
-slow_draw = draw_afresh
 
 
 cdef int draw(const Law* law, Stream* stream, double* p) noexcept nogil:

@@ -51,28 +51,34 @@ for_fluids.exp_series = exp_series
 for_fluids.add_moments = add_moments
 for_fluids.apply_formula = apply_formula
 
+
+cdef void list_kernels(Kernels* table) noexcept nogil:
+    """Enter the kernels that draw momenta. libqstat has these kernels, and no others."""
+    table.words = words
+    table.draw_strips = draw_strips
+    table.draw_blocks = draw_blocks
+    table.draw_envelope = draw_envelope
+    table.densities = densities
+    table.densities_in_bin = densities_in_bin
+    table.kinetic_energies = kinetic_energies
+    table.place_in_bin = place_in_bin
+    table.check_extras = check_extras
+    table.scale_extras = scale_extras
+    table.bin_envelopes = bin_envelopes
+    table.check_gases = check_gases
+    table.scale_gases = scale_gases
+    table.look_up = look_up
+    table.plain_frames = plain_frames
+    table.rest_frames = rest_frames
+    table.check_frames = check_frames
+    table.flux_envelopes = flux_envelopes
+    table.draw_crossing = draw_crossing
+    table.directions = directions
+    table.orient = orient
+
+
 cdef Kernels table
-table.words = words
-table.draw_strips = draw_strips
-table.draw_blocks = draw_blocks
-table.draw_envelope = draw_envelope
-table.densities = densities
-table.densities_in_bin = densities_in_bin
-table.kinetic_energies = kinetic_energies
-table.place_in_bin = place_in_bin
-table.check_extras = check_extras
-table.scale_extras = scale_extras
-table.bin_envelopes = bin_envelopes
-table.check_gases = check_gases
-table.scale_gases = scale_gases
-table.look_up = look_up
-table.plain_frames = plain_frames
-table.rest_frames = rest_frames
-table.check_frames = check_frames
-table.flux_envelopes = flux_envelopes
-table.draw_crossing = draw_crossing
-table.directions = directions
-table.orient = orient
+list_kernels(&table)
 table.hadrons = &for_hadrons
 table.fluids = &for_fluids
 

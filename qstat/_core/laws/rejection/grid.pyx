@@ -187,3 +187,23 @@ cdef const Nodes* default_nodes(int q, int weight) noexcept nogil:
 
 cdef const Envelope* default_cells(int weight) noexcept nogil:
     return cells[weight]
+
+
+def installed_nodes(int q, int weight):
+    """Return the masses, the nodes and the five limits of an installed default table, as floats.
+
+    libqstat holds these numbers, and those of installed_cells, as constants.
+    """
+    cdef const Nodes* grid = default_nodes(q, weight)
+    cdef Py_ssize_t size = grid.rows * grid.columns * sizeof(Node)
+    return (
+        np.frombuffer((<const char*>grid.masses)[:grid.rows * sizeof(double)]),
+        np.frombuffer((<const char*>grid.nodes)[:size]).reshape(grid.rows, grid.columns, -1),
+        np.array([grid.a_low, grid.a_high, grid.gap_low, grid.slope_low, grid.slope_high]),
+    )
+
+
+def installed_cells(int weight):
+    """Return the cells of the installed default tables, with a row for each envelope."""
+    cdef bytes data = (<const char*>default_cells(weight))[:ROWS * COLUMNS * sizeof(Envelope)]
+    return np.frombuffer(data).reshape(ROWS * COLUMNS, -1)

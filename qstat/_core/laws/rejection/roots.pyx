@@ -15,10 +15,10 @@ from ..law cimport density_at
 ctypedef double (*Equation)(const ScaledLaw*, double, double) noexcept nogil
 
 # Below this c the gas differs from one at the condensation point by less than rounding.
-cdef double CONDENSED_C = 1e-100
+cdef const double CONDENSED_C = 1e-100
 # E/m and m/T at the peak of Phi (see turning_mass). No heavier boson has three roots of Eq. (9).
-cdef double CUSP_ENERGY = 1.6126798098536549
-cdef double CUSP_MASS = 0.5278859644208612
+cdef const double CUSP_ENERGY = 1.6126798098536549
+cdef const double CUSP_MASS = 0.5278859644208612
 
 
 cdef double find_root(

@@ -16,15 +16,15 @@ from ..law cimport density_at
 from .roots cimport Solution, solve
 
 
-cdef uint64_t TOP_HALF = 0xFFFFFFFF00000000ULL
+cdef const uint64_t LOW_HALF = 0xFFFFFFFF
 
 
 cdef inline double cut_down(double x) noexcept nogil:
-    return from_bits(bits(x) & TOP_HALF)
+    return from_bits(bits(x) & ~LOW_HALF)
 
 
 cdef inline double cut_up(double x) noexcept nogil:
-    return from_bits((bits(x) + ~TOP_HALF) & TOP_HALF)
+    return from_bits((bits(x) + LOW_HALF) & ~LOW_HALF)
 
 
 cdef inline void append(Strips* strips, double start, double width, double stretch) noexcept nogil:
