@@ -18,7 +18,7 @@ except ModuleNotFoundError as error:
     ) from error
 from qstat._released import keep_old_paths as _keep_old_paths
 from qstat._version import STREAM_VERSION, __version__
-from qstat.density import chemical_potential, energy_density, number_density
+from qstat.density import chemical_potential, energy_density, flux, number_density
 from qstat.envelope import solve_envelope
 from qstat.sampler import Sampler
 from qstat.table import Table
@@ -35,6 +35,7 @@ __all__ = [
     "__version__",
     "chemical_potential",
     "energy_density",
+    "flux",
     "four_momenta",
     "get_include",
     "number_density",

@@ -20,11 +20,16 @@ from qstat._core.particles.requests import (
     check_columns,
     draw_columns,
 )
-from qstat._parameters import bound_arrays, describe_bounds_fault, describe_gas_fault
+from qstat._parameters import (
+    bound_arrays,
+    describe_bounds_fault,
+    describe_frame_fault,
+    describe_gas_fault,
+    frame_arrays,
+)
 from qstat._support.arrays import (
     Output,
     Size,
-    as_vectors,
     common_shape,
     element_at,
     flat_view,
@@ -40,18 +45,6 @@ Tickets = NDArray[np.uint64]
 
 _JOB = 1 << 15
 _CHECK_JOB = 1 << 18
-
-_FRAME_FAULTS: dict[int, str] = {
-    codes.BAD_SURFACE: "dsigma={dsigma} must be finite",
-    codes.NO_FLUX: "dsigma={dsigma} emits nothing: p.dsigma <= 0 for every particle",
-    codes.FAINT_FLUX: "dsigma={dsigma} with {flow_name}={flow} emits too little to sample",
-    codes.BOUNDED_FLUX: "dsigma={dsigma} is space-like: with bounds it must be time-like",
-}
-_FLOW_FAULTS = {
-    "velocity": "velocity={flow} must be finite with |velocity| < 1; "
-    "give very fast flows as u=gamma*velocity",
-    "u": "u={flow} must be finite with |u| <= 1e8",
-}
 
 
 class Request:
@@ -77,29 +70,13 @@ class Request:
         self, velocity: ArrayLike | None, u: ArrayLike | None, dsigma: ArrayLike | None
     ) -> None:
         """Ask for four-momenta."""
-        if velocity is not None and u is not None:
-            raise TypeError("give either velocity or u, not both")
         if velocity is None and u is None and dsigma is None:
             self._shape = AT_REST
             return
-        if velocity is None:
-            self._shape = FROM_U
-            self._add_vectors("u", (0.0, 0.0, 0.0) if u is None else u, 3, "gamma * (vx, vy, vz)")
-        else:
-            self._shape = FROM_VELOCITY
-            self._add_vectors("velocity", velocity, 3, "(vx, vy, vz)")
-        dsigma = (1.0, 0.0, 0.0, 0.0) if dsigma is None else dsigma
-        self._add_vectors("dsigma", dsigma, 4, "the covariant (t, x, y, z)")
-
-    def _add_vectors(self, name: str, value: ArrayLike, length: int, meaning: str) -> None:
-        array = as_vectors(name, value, (length,))
-        if array.shape[-1:] != (length,):
-            raise ValueError(
-                f"{name} has shape {array.shape}: its last axis must have length {length}, "
-                f"for {meaning}"
-            )
-        self._shapes[name] = array.shape[:-1]
-        self._operands += [array[..., axis] for axis in range(length)]
+        self._shape = FROM_U if velocity is None else FROM_VELOCITY
+        for name, array in frame_arrays(velocity, u, dsigma).items():
+            self._shapes[name] = array.shape[:-1]
+            self._operands += [array[..., axis] for axis in range(array.shape[-1])]
 
     def checked_output(
         self, size: Size | None, out: Output | None, dtype: DTypeLike | None, threads: int
@@ -199,9 +176,7 @@ class Request:
             message = describe_bounds_fault(status, values[1], *values[4:6])
         else:
             name = "u" if self._shape == FROM_U else "velocity"
-            message = _FRAME_FAULTS.get(status, _FLOW_FAULTS[name]).format(
-                flow_name=name, flow=tuple(values[-7:-4]), dsigma=tuple(values[-4:])
-            )
+            message = describe_frame_fault(status, name, values[-7:-4], values[-4:])
         return ValueError(message + place)
 
 

@@ -16,7 +16,7 @@ from qstat._core.laws.scaling import checked_bin, scaled_law
 from qstat._core.simd.dispatch import active_path
 from qstat._released import FIRST_EDGE, FIRST_RATIO
 from qstat._support.arguments import as_choice, as_real, brief
-from qstat._support.arrays import as_reals
+from qstat._support.arrays import as_reals, as_vectors
 from qstat._support.quantities import require_plain
 
 Seed: TypeAlias = int | np.integer[Any] | Sequence[int] | SeedSequence | BitGenerator | Generator
@@ -59,6 +59,17 @@ _PHYSICAL_FAULTS: dict[int, str] = {
 _KINETIC_FAULTS = _PHYSICAL_FAULTS | {
     codes.CONDENSED: "kinetic_mu={mu!r} is positive: bosons need kinetic_mu <= 0"
 }
+_FRAME_FAULTS: dict[int, str] = {
+    codes.BAD_SURFACE: "dsigma={dsigma} must be finite",
+    codes.NO_FLUX: "dsigma={dsigma} emits nothing: p.dsigma <= 0 for every particle",
+    codes.FAINT_FLUX: "dsigma={dsigma} with {flow_name}={flow} emits too little to sample",
+    codes.BOUNDED_FLUX: "dsigma={dsigma} is space-like: with bounds it must be time-like",
+}
+_FLOW_FAULTS = {
+    "velocity": "velocity={flow} must be finite with |velocity| < 1; "
+    "give very fast flows as u=gamma*velocity",
+    "u": "u={flow} must be finite with |u| <= 1e8",
+}
 _EMPTY_CELL = "{name}=-inf is an empty cell, with density 0 and no particle to draw: leave it out"
 _A_RANGE = "A={A!r} must be from 1e-12 to 1e30"
 _DIMENSIONLESS_FAULTS: dict[int, str] = {
@@ -87,6 +98,13 @@ def describe_bounds_fault(status: int, T: float, low: float, high: float) -> str
     )
 
 
+def describe_frame_fault(
+    status: int, flow_name: str, flow: Sequence[float], dsigma: Sequence[float]
+) -> str:
+    fault = _FRAME_FAULTS.get(status, _FLOW_FAULTS[flow_name])
+    return fault.format(flow_name=flow_name, flow=tuple(flow), dsigma=tuple(dsigma))
+
+
 def one_mu(mu: _Value, kinetic_mu: _Value | None) -> tuple[_Value, bool]:
     """Whichever was given, and whether that is the kinetic one."""
     if kinetic_mu is None:
@@ -110,6 +128,30 @@ def bound_arrays(bounds: object) -> dict[str, NDArray[Any]]:
     """Both ends, under the names that messages give them."""
     ends = {f"bounds[{i}]": end for i, end in enumerate(as_pair(bounds))}
     return {name: as_reals(name, end) for name, end in ends.items()}
+
+
+def frame_arrays(
+    velocity: ArrayLike | None, u: ArrayLike | None, dsigma: ArrayLike | None
+) -> dict[str, NDArray[Any]]:
+    """Return the flow and the surface element by name, with their components on the last axis."""
+    if velocity is not None and u is not None:
+        raise TypeError("give either velocity or u, not both")
+    if velocity is None:
+        flow = {"u": _vectors("u", (0.0, 0.0, 0.0) if u is None else u, 3, "gamma * (vx, vy, vz)")}
+    else:
+        flow = {"velocity": _vectors("velocity", velocity, 3, "(vx, vy, vz)")}
+    dsigma = (1.0, 0.0, 0.0, 0.0) if dsigma is None else dsigma
+    return flow | {"dsigma": _vectors("dsigma", dsigma, 4, "the covariant (t, x, y, z)")}
+
+
+def _vectors(name: str, value: ArrayLike, length: int, meaning: str) -> NDArray[Any]:
+    array = as_vectors(name, value, (length,))
+    if array.shape[-1:] != (length,):
+        raise ValueError(
+            f"{name} has shape {array.shape}: its last axis must have length {length}, "
+            f"for {meaning}"
+        )
+    return array
 
 
 def as_bit_generator(rng: Seed | None) -> BitGenerator:

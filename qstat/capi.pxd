@@ -7,7 +7,7 @@
 #
 # Every int result is a status: OK, or an error that message() explains. After an error, nothing has
 # been written or drawn. The mass, T, mu and the momenta are in one unit of energy, which the caller
-# chooses. mu includes the rest mass.
+# chooses. mu includes the rest mass. Floating-point traps may be on.
 
 from libc.stdint cimport uint64_t
 
@@ -46,6 +46,13 @@ cdef enum:  # status
     BAD_ARGUMENT = 13
     NOT_PREPARED = 14
     NO_MEMORY = 15
+    BAD_BOUNDS = 16
+    EMPTY_BOUNDS = 17
+    BAD_DENSITY = 18
+    ABOVE_CRITICAL = 19
+    BAD_STATE = 20
+    NEWER_STATE = 21
+    CANNOT_SAVE = 22
 
 # Returns a sentence that explains a status. Do not free it.
 cdef const char* message(int status) noexcept nogil
@@ -92,3 +99,49 @@ cdef int draw_four_momentum_once(
     double mass, double T, double mu, int statistics, int weight, const double* u,
     const double* dsigma, Stream* stream, double* p,
 ) noexcept nogil
+
+# The functions from here on are those of version 2. They take kinetic_mu = mu - mass, and allow
+# T = 0 and any degree of degeneracy. law_prepare_kinetic is otherwise the same as law_prepare.
+cdef int law_prepare_kinetic(
+    Law* law, double mass, double T, double kinetic_mu, int statistics, int weight, int options
+) noexcept nogil
+
+# These are for one state of the particle, in natural units: multiply a density or a number by the
+# degeneracy. density gives the number or the energy per volume of the particles with
+# low <= |p| < high, where high may be infinite. kinetic_mu inverts the whole number density. flux
+# gives the mean number of particles that cross dsigma outwards, which may be 0. Its u and dsigma
+# are those of draw_four_momentum, but here the size of dsigma matters.
+cdef int density(
+    double mass, double T, double kinetic_mu, int statistics, int weight, double low, double high,
+    double* density,
+) noexcept nogil
+cdef int kinetic_mu(
+    double mass, double T, double number_density, int statistics, double* kinetic_mu
+) noexcept nogil
+cdef int flux(
+    double mass, double T, double kinetic_mu, int statistics, const double* u, const double* dsigma,
+    double* number,
+) noexcept nogil
+
+# Writes one magnitude of the momentum, from low to high, to p. high may be infinite.
+cdef int draw_between(
+    double mass, double T, double kinetic_mu, int statistics, int weight, double low, double high,
+    Stream* stream, double* p,
+) noexcept nogil
+
+# These give each of n particles its own law, with vector instructions. mass, T and kinetic_mu have
+# n doubles each. u has 3n and dsigma has 4n, and either may be NULL. p takes n magnitudes or n
+# four-momenta, and must not overlap the others. One invalid particle fails the whole call.
+cdef int fill_each(
+    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    int weight, Stream* stream, double* p,
+) noexcept nogil
+cdef int fill_four_momenta_each(
+    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    int weight, const double* u, const double* dsigma, Stream* stream, double* p,
+) noexcept nogil
+
+# A state is four words. Restoring it into any stream resumes the saved stream with the same bits,
+# on any machine and in any later release. A stream from a bitgen cannot be saved.
+cdef int stream_save(const Stream* stream, uint64_t* state) noexcept nogil
+cdef int stream_restore(Stream* stream, const uint64_t* state) noexcept nogil

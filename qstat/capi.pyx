@@ -1,40 +1,51 @@
 """The cimport API, built on the same kernels as the Python API, and documented in capi.pxd.
 
 A law is one distribution with its parameters. A ticket is the random word that decides a draw.
+Every function that computes with doubles does so between enter() and leave(), which turn a caller's
+floating-point traps off; see _core/float_modes.h.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy
 
+from qstat._core.float_modes cimport Modes, enter, inside, leave
 from qstat._core.laws cimport one_law
+from qstat._core.laws.above_mu cimport Gas, given_gas
+from qstat._core.laws.bin_density cimport density_in_bin
+from qstat._core.laws.cold cimport Scaled, cold_status, scale_gas
 from qstat._core.laws.density cimport ScaledLaws, scaled_laws, spread
 from qstat._core.laws.domain cimport gas_status, plainly_inside
+from qstat._core.laws.number_density cimport cell_status, find_excess, whole_density
 from qstat._core.laws.rejection.cells cimport cell_address, cell_envelopes
 from qstat._core.laws.rejection.columns cimport Columns, list_columns, listed_column
 from qstat._core.laws.rejection.grid cimport Nodes, default_cells, default_nodes
 from qstat._core.laws.rejection.squeeze cimport Strip, locate, under_squeeze
 from qstat._core.laws.rejection.strips cimport build_strips
 from qstat._core.laws.rejection.trial cimport Envelopes
+from qstat._core.laws.wide cimport narrow
+from qstat._core.messages cimport message_of
 from qstat._core.particles cimport requests
+from qstat._core.particles.flux_integral cimport mean_flux
 from qstat._core.particles.frames cimport Direction, direction_of
-from qstat._core.particles.requests cimport AT_REST, FROM_U, Column, Request, Tickets
+from qstat._core.particles.requests cimport AT_REST, FROM_U, SIZES, Column, Request, Tickets
 from qstat._core.particles.single cimport write_four_momentum
 from qstat._core.particles.single_frame cimport (
     Outflow, Passage, outflow_of, set_passage, size_through,
 )
 from qstat._core.particles.single_size cimport size_under
+from qstat._core.random.saved cimport read_state, write_state
 from qstat._core.random.stream cimport bitgen_t, child_key, outside_words, stream_words
 from qstat._core.random.tickets cimport ticket_cipher
 from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.simd.vector cimport vec
-from qstat._core.structs cimport BLOCK, WIDEST, Directions, Envelope, Key, Strips
+from qstat._core.structs cimport BATCH, BLOCK, WIDEST, Directions, Envelope, Key, Strips
 
 from qstat._core.simd.dispatch import active_path
 from qstat.table.defaults import load_defaults
 
-API_VERSION = 1  # QSTAT_API_VERSION of include/qstat.h
+API_VERSION = 2  # QSTAT_API_VERSION of include/qstat.h
 
 # Nothing can be loaded or reported once the GIL is released.
 active_path()
@@ -80,7 +91,6 @@ cdef const Envelope* CELLS[2]
 cdef Columns COLUMNS
 cdef double NO_FLOW[3]
 cdef double FIXED_TIME[4]
-cdef const char* MESSAGES[16]
 # draw_afresh is called through a pointer, because inlining it would slow draw()'s usual case.
 cdef int (*slow_draw)(const Law*, Stream*, double*) noexcept nogil
 
@@ -93,33 +103,13 @@ cdef void set_up() noexcept nogil:
     list_columns(&COLUMNS)
     NO_FLOW[:] = [0.0, 0.0, 0.0]
     FIXED_TIME[:] = [1.0, 0.0, 0.0, 0.0]
-    MESSAGES[:] = [
-        b"no error",
-        b"mass must be finite and not negative",
-        b"T must be positive and finite, from 1e-280 to 1e280",
-        b"mu must be finite",
-        b"statistics must be BOSE, BOLTZMANN or FERMI",
-        b"mass/T must be 0 or from 1e-12 to 1e30, with mass at most 1e293",
-        b"bosons need mu <= mass",
-        b"fermions need (mu - mass)/T <= 1e9",
-        b"u must be finite with |u| <= 1e8",
-        b"dsigma must be finite",
-        b"dsigma emits nothing: p.dsigma <= 0 for every particle",
-        b"dsigma emits too little to sample",
-        b"weight must be NUMBER or ENERGY",
-        b"a pointer is NULL, a count is negative or an option is unknown",
-        b"the law has not been prepared",
-        b"out of memory",
-    ]
 
 
 set_up()
 
 
 cdef const char* message(int status) noexcept nogil:
-    if 0 <= status <= NO_MEMORY:
-        return MESSAGES[status]
-    return b"unknown status"
+    return message_of(status)
 
 
 cdef Stream* stream_new(uint64_t seed, uint64_t sequence) noexcept nogil:
@@ -160,6 +150,27 @@ cdef Stream* stream_from_bitgen(void* bitgen) noexcept nogil:
 
 cdef void stream_free(Stream* stream) noexcept nogil:
     free(stream)
+
+
+cdef int stream_save(const Stream* stream, uint64_t* state) noexcept nogil:
+    if not (stream and state):
+        return BAD_ARGUMENT
+    if stream.outside:
+        return CANNOT_SAVE
+    write_state(&stream.key, stream.position, state)
+    return OK
+
+
+cdef int stream_restore(Stream* stream, const uint64_t* state) noexcept nogil:
+    if not (stream and state):
+        return BAD_ARGUMENT
+    cdef Key key = Key(0, 0)
+    cdef uint64_t position = 0
+    cdef int status = read_state(state, &key, &position)
+    if status == OK:
+        stream_seed(stream, key.cipher, key.name)
+        stream.position = position
+    return status
 
 
 cdef inline uint64_t next_ticket(Stream* stream) noexcept nogil:
@@ -204,35 +215,66 @@ cdef void law_free(Law* law) noexcept nogil:
     free(law)
 
 
-cdef int law_prepare(
-    Law* law, double mass, double T, double mu, int statistics, int weight, int options
+cdef inline bint is_weight(int weight) noexcept nogil:
+    return weight == NUMBER or weight == ENERGY
+
+
+cdef int prepare(
+    Law* law, double mass, double T, double mu, bint kinetic, int q, int weight, int options
 ) noexcept nogil:
+    """Prepare a law. If `kinetic`, then `mu` is mu - m and the whole domain is allowed."""
     if not law:
         return BAD_ARGUMENT
     law.serial = 0
     if options & ~(FRESH_SOLVE | ENVELOPE_ONLY):
         return BAD_ARGUMENT
-    if weight != NUMBER and weight != ENERGY:
+    if not is_weight(weight):
         return BAD_WEIGHT
-    cdef int status = <int>gas_status(mass, T, mu, statistics)
+    cdef int status = <int>(
+        cold_status(mass, T, mu, mu, q) if kinetic else gas_status(mass, T, mu, q)
+    )
     if status != OK:
         return status
+    cdef Scaled gas
+    if kinetic:
+        gas = scale_gas(fabs(mass), T, mu, q)
+    else:
+        gas = Scaled(T, fabs(mass) / T, (mass - mu) / T, 1.0)
     cdef const Nodes* table = NULL
     if not options & FRESH_SOLVE:
-        table = default_nodes(statistics, weight)
-    one_law.prepare(&law.prepared, fabs(mass) / T, (mass - mu) / T, statistics, weight, T, table)
+        table = default_nodes(q, weight)
+    one_law.prepare(&law.prepared, gas.a, gas.gap, q, weight, gas.unit, table)
     law.prepared.strips_from = 1ULL << 63
     cdef ScaledLaws laws = spread(&law.prepared.law)
-    if not options & ENVELOPE_ONLY:
+    if not (options & ENVELOPE_ONLY and gas.moving):
         if not law.prepared.strips:
             law.prepared.strips = <Strips*>malloc(sizeof(Strips))
         if not law.prepared.strips:
             return NO_MEMORY
-        build_strips(&law.prepared.law, law.prepared.strips)
+        if gas.moving:
+            build_strips(&law.prepared.law, law.prepared.strips)
+        else:
+            one_law.confine(&law.prepared, 0.0, 0.0)
         law.prepared.strips_from = 0
         law.outflow = outflow_of(&laws, law.prepared.envelope.height)
     law.serial = new_serial()
     return OK
+
+
+cdef int law_prepare(
+    Law* law, double mass, double T, double mu, int statistics, int weight, int options
+) noexcept nogil:
+    cdef Modes callers = enter()
+    mass, T, mu = inside(mass), inside(T), inside(mu)
+    return leave(callers, prepare(law, mass, T, mu, False, statistics, weight, options))
+
+
+cdef int law_prepare_kinetic(
+    Law* law, double mass, double T, double kinetic_mu, int statistics, int weight, int options
+) noexcept nogil:
+    cdef Modes callers = enter()
+    mass, T, kinetic_mu = inside(mass), inside(T), inside(kinetic_mu)
+    return leave(callers, prepare(law, mass, T, kinetic_mu, True, statistics, weight, options))
 
 
 cdef inline int usable(
@@ -247,6 +289,8 @@ cdef double size_afresh(const Law* law, Stream* stream, uint64_t ticket) noexcep
     """Draw |p|/T for `ticket`, which must be the stream's latest."""
     cdef const one_law.Prepared* prepared = &law.prepared
     cdef uint64_t position = stream.position - 1
+    if prepared.extent == one_law.STILL:
+        return 0.0
     if stream.serial != law.serial:
         stream.serial, stream.streak_start, stream.ahead_end = law.serial, position, 0
     cdef int n, offset = position % BLOCK
@@ -277,13 +321,16 @@ cdef inline bint is_ahead(const Law* law, const Stream* stream) noexcept nogil:
 
 cdef int draw_afresh(const Law* law, Stream* stream, double* p) noexcept nogil:
     cdef int status = usable(law, stream, 1, p)
-    if status == OK:
-        p[0] = size_afresh(law, stream, next_ticket(stream)) * law.prepared.unit
-    return status
+    if status != OK:
+        return status
+    cdef Modes callers = enter()
+    p[0] = size_afresh(law, stream, next_ticket(stream)) * law.prepared.unit
+    return leave(callers, OK)
 
 
 cdef int draw(const Law* law, Stream* stream, double* p) noexcept nogil:
     if law and stream and p and is_ahead(law, stream):
+        # This product is finite, so it cannot trap and needs no enter().
         p[0] = stream.ahead[stream.position % BLOCK] * law.prepared.unit
         stream.position += 1
         return OK
@@ -292,10 +339,12 @@ cdef int draw(const Law* law, Stream* stream, double* p) noexcept nogil:
 
 cdef int fill(const Law* law, Stream* stream, Py_ssize_t n, double* p) noexcept nogil:
     cdef int status = usable(law, stream, n, p)
-    if status == OK:
-        one_law.fill(&law.prepared, &stream.key, stream.outside, stream.position, False, p, n)
-        stream.position += n
-    return status
+    if status != OK:
+        return status
+    cdef Modes callers = enter()
+    one_law.fill(&law.prepared, &stream.key, stream.outside, stream.position, False, p, n)
+    stream.position += n
+    return leave(callers, OK)
 
 
 cdef inline int status_once(
@@ -303,7 +352,7 @@ cdef inline int status_once(
 ) noexcept nogil:
     if not (stream and p):
         return BAD_ARGUMENT
-    if weight != NUMBER and weight != ENERGY:
+    if not is_weight(weight):
         return BAD_WEIGHT
     return OK if plainly_inside(mass, T, mu, q) else <int>gas_status(mass, T, mu, q)
 
@@ -313,7 +362,7 @@ cdef inline Envelopes table_hat(const ScaledLaws* laws, double gap, int q) noexc
     return cell_envelopes(&at, laws)
 
 
-cdef int draw_once(
+cdef inline int one_size(
     double mass, double T, double mu, int statistics, int weight, Stream* stream, double* p
 ) noexcept nogil:
     cdef int status = status_once(mass, T, mu, statistics, weight, stream, p)
@@ -327,7 +376,15 @@ cdef int draw_once(
     return OK
 
 
-cdef int draw_four_momentum(
+cdef int draw_once(
+    double mass, double T, double mu, int statistics, int weight, Stream* stream, double* p
+) noexcept nogil:
+    cdef Modes callers = enter()
+    mass, T, mu = inside(mass), inside(T), inside(mu)
+    return leave(callers, one_size(mass, T, mu, statistics, weight, stream, p))
+
+
+cdef inline int one_from_law(
     const Law* law, const double* u, const double* dsigma, Stream* stream, double* p
 ) noexcept nogil:
     cdef int status = usable(law, stream, 1, p)
@@ -340,11 +397,14 @@ cdef int draw_four_momentum(
         status = set_passage(&passage, &laws, u, dsigma)
         if status != OK:
             return status
+    cdef bint still = law.prepared.extent == one_law.STILL
+    if moving and passage.space_like and still and passage.frame.s0 <= 0.0:
+        return NO_FLUX
     cdef bint ahead = is_ahead(law, stream)
     cdef double size = stream.ahead[stream.position % BLOCK] if ahead else 0.0
     cdef uint64_t ticket = next_ticket(stream)
     cdef const Outflow* known = NULL
-    if moving and passage.space_like:
+    if moving and passage.space_like and not still:
         if law.prepared.strips_from == 0:
             known = &law.outflow
         size = size_through(
@@ -359,7 +419,14 @@ cdef int draw_four_momentum(
     return OK
 
 
-cdef int draw_four_momentum_once(
+cdef int draw_four_momentum(
+    const Law* law, const double* u, const double* dsigma, Stream* stream, double* p
+) noexcept nogil:
+    cdef Modes callers = enter()
+    return leave(callers, one_from_law(law, u, dsigma, stream, p))
+
+
+cdef inline int one_four_momentum(
     double mass, double T, double mu, int statistics, int weight, const double* u,
     const double* dsigma, Stream* stream, double* p,
 ) noexcept nogil:
@@ -386,30 +453,169 @@ cdef int draw_four_momentum_once(
     return OK
 
 
-cdef void next_tickets(void* stream, uint64_t* tickets, int n) noexcept nogil:
+cdef int draw_four_momentum_once(
+    double mass, double T, double mu, int statistics, int weight, const double* u,
+    const double* dsigma, Stream* stream, double* p,
+) noexcept nogil:
+    cdef Modes callers = enter()
+    mass, T, mu = inside(mass), inside(T), inside(mu)
+    return leave(callers, one_four_momentum(mass, T, mu, statistics, weight, u, dsigma, stream, p))
+
+
+cdef void next_tickets(void* source, uint64_t* tickets, int n) noexcept nogil:
+    cdef Stream* stream = <Stream*>source
+    cdef int taken
+    if stream.outside:
+        outside_words(stream.outside, tickets, n)
+        return
+    while n:
+        tickets[0] = next_ticket(stream)  # this loads the block, from which the rest are copied
+        taken = <int>min(<uint64_t>(n - 1), BLOCK - 1 - (stream.position - 1) % BLOCK)
+        memcpy(tickets + 1, stream.words + stream.position % BLOCK, taken * sizeof(uint64_t))
+        stream.position += taken
+        tickets += 1 + taken
+        n -= 1 + taken
+
+
+cdef inline Column column(const double* values, int step) noexcept nogil:
+    """Describe values that lie `step` doubles apart. With the step 0, all draws share one value."""
+    return Column(<const char*>values, step * sizeof(double))
+
+
+cdef void set_frames(
+    Request* request, const double* u, const double* dsigma, bint each
+) noexcept nogil:
+    """Ask for four-momenta. If `each`, every draw has its own row of u and of dsigma."""
     cdef int i
-    for i in range(n):
-        tickets[i] = next_ticket(<Stream*>stream)
+    request.shape = FROM_U if u or dsigma else AT_REST
+    for i in range(3):
+        request.frame[i] = column(u + i, 3 * each) if u else column(&NO_FLOW[i], 0)
+    for i in range(4):
+        request.frame[3 + i] = column(dsigma + i, 4 * each) if dsigma else column(&FIXED_TIME[i], 0)
+
+
+cdef int serve(
+    const Request* request, Py_ssize_t checked, Stream* stream, Py_ssize_t n, double* p
+) noexcept nogil:
+    """Check the first `checked` draws of a request, and then make n draws.
+
+    requests.draw() checks each batch before it draws it, so a single batch needs no check here.
+    """
+    cdef int64_t trials = 0
+    cdef Modes callers = enter()
+    cdef int status = requests.check(request, checked).status if checked else OK
+    if status == OK:
+        status = requests.draw(
+            request, stream.cipher, 0, Tickets(NULL, next_tickets, stream), p, n, &trials
+        ).status
+    return leave(callers, status)
 
 
 cdef int fill_four_momenta(
     const Law* law, const double* u, const double* dsigma, Stream* stream, Py_ssize_t n, double* p
 ) noexcept nogil:
-    cdef int i, status = usable(law, stream, n, p)
+    cdef int status = usable(law, stream, n, p)
     if status != OK:
         return status
-    cdef int64_t trials = 0
     cdef Request request
     request.prepared, request.weight = &law.prepared, law.prepared.law.weight
     request.kinetic = request.bounded = False
-    request.shape = FROM_U if u or dsigma else AT_REST
-    for i in range(3):
-        request.frame[i] = Column(<const char*>(u + i if u else &NO_FLOW[i]), 0)
-    for i in range(4):
-        request.frame[3 + i] = Column(<const char*>(dsigma + i if dsigma else &FIXED_TIME[i]), 0)
-    if n == 0:
-        return requests.check(&request, 1).status
-    # All draws share one frame, so any fault is found before the first draw.
-    return requests.draw(
-        &request, stream.cipher, 0, Tickets(NULL, next_tickets, stream), p, n, &trials
-    ).status
+    set_frames(&request, u, dsigma, False)
+    # All draws share one frame, so the first batch finds any error, if there is a batch.
+    return serve(&request, 1 if n == 0 else 0, stream, n, p)
+
+
+cdef int serve_own_laws(
+    Request* request, Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu,
+    int statistics, int weight, Stream* stream, double* p,
+) noexcept nogil:
+    """Give each of n draws its own law, and serve a request whose shape and bounds are set."""
+    if not stream or n < 0 or (n and not (mass and T and kinetic_mu and p)):
+        return BAD_ARGUMENT
+    if not is_weight(weight):
+        return BAD_WEIGHT
+    if not BOSE <= statistics <= FERMI:
+        return BAD_STATISTICS
+    cdef double q = statistics
+    request.prepared, request.weight, request.kinetic = NULL, weight, True
+    request.gas[0], request.gas[1] = column(mass, 1), column(T, 1)
+    request.gas[2], request.gas[3] = column(kinetic_mu, 1), column(&q, 0)
+    return serve(request, n if n > BATCH else 0, stream, n, p)
+
+
+cdef int draw_between(
+    double mass, double T, double kinetic_mu, int statistics, int weight, double low, double high,
+    Stream* stream, double* p,
+) noexcept nogil:
+    cdef Request request
+    request.shape, request.bounded = SIZES, True
+    request.bounds[0], request.bounds[1] = column(&low, 0), column(&high, 0)
+    return serve_own_laws(&request, 1, &mass, &T, &kinetic_mu, statistics, weight, stream, p)
+
+
+cdef int fill_each(
+    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    int weight, Stream* stream, double* p,
+) noexcept nogil:
+    cdef Request request
+    request.shape, request.bounded = SIZES, False
+    return serve_own_laws(&request, n, mass, T, kinetic_mu, statistics, weight, stream, p)
+
+
+cdef int fill_four_momenta_each(
+    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    int weight, const double* u, const double* dsigma, Stream* stream, double* p,
+) noexcept nogil:
+    cdef Request request
+    request.bounded = False
+    set_frames(&request, u, dsigma, True)
+    return serve_own_laws(&request, n, mass, T, kinetic_mu, statistics, weight, stream, p)
+
+
+cdef int density(
+    double mass, double T, double kinetic_mu, int statistics, int weight, double low, double high,
+    double* density,
+) noexcept nogil:
+    if not density:
+        return BAD_ARGUMENT
+    if not is_weight(weight):
+        return BAD_WEIGHT
+    cdef Modes callers = enter()
+    cdef Gas gas = given_gas(inside(mass), inside(T), inside(kinetic_mu), True, statistics)
+    low, high = inside(low), inside(high)
+    if weight == ENERGY or low != 0.0 or high != INFINITY:
+        return leave(callers, density_in_bin(&gas, weight, 1.0, low, high, density))
+    # The whole number density has a rule of its own, which kinetic_mu() inverts.
+    cdef int status = cell_status(&gas, 1.0)
+    if status == OK:
+        density[0] = narrow(whole_density(&gas, 1.0))
+    return leave(callers, status)
+
+
+cdef int kinetic_mu(
+    double mass, double T, double number_density, int statistics, double* kinetic_mu
+) noexcept nogil:
+    if not kinetic_mu:
+        return BAD_ARGUMENT
+    cdef double found = 0.0
+    cdef Modes callers = enter()
+    mass, T, number_density = inside(mass), inside(T), inside(number_density)
+    cdef int status = find_excess(mass, T, number_density, statistics, 1.0, &found)
+    if status == OK:
+        kinetic_mu[0] = found
+    return leave(callers, status)
+
+
+cdef int flux(
+    double mass, double T, double kinetic_mu, int statistics, const double* u, const double* dsigma,
+    double* number,
+) noexcept nogil:
+    if not number:
+        return BAD_ARGUMENT
+    if not u:
+        u = NO_FLOW
+    if not dsigma:
+        dsigma = FIXED_TIME
+    cdef Modes callers = enter()
+    cdef Gas gas = given_gas(inside(mass), inside(T), inside(kinetic_mu), True, statistics)
+    return leave(callers, mean_flux(&gas, 1.0, u, False, dsigma, number))

@@ -1,4 +1,4 @@
-"""The densities of an ideal gas from its chemical potential, and the other way round."""
+"""The densities and the flux of an ideal gas, and the chemical potential from its density."""
 
 from __future__ import annotations
 
@@ -8,11 +8,20 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from qstat._core import status as codes
 from qstat._core.laws import number_density as kernels
-from qstat._parameters import NO_MU, Bounds, as_q, bound_arrays, describe_gas_fault, one_mu
+from qstat._parameters import (
+    NO_MU,
+    Bounds,
+    as_q,
+    bound_arrays,
+    describe_frame_fault,
+    describe_gas_fault,
+    frame_arrays,
+    one_mu,
+)
 from qstat._support.arguments import as_flag
 from qstat._support.arrays import (
     MemoryAdvice,
@@ -103,6 +112,56 @@ def energy_density(
     return _density(1, mass, T, mu, kinetic_mu, statistics, degeneracy, bounds)
 
 
+def flux(
+    mass: ArrayLike,
+    T: ArrayLike,
+    mu: ArrayLike = NO_MU,
+    *,
+    kinetic_mu: ArrayLike | None = None,
+    statistics: ArrayLike,
+    velocity: ArrayLike | None = None,
+    u: ArrayLike | None = None,
+    dsigma: ArrayLike | None = None,
+    degeneracy: ArrayLike = 1,
+) -> Any:
+    """Compute the mean number of particles that cross a surface element outwards.
+
+    This is the integral of ``max(p.dsigma, 0) f(p.u) d^3p / ((2 pi)^3 E)``, times the degeneracy.
+    It is the number of particles to draw from `four_momenta` with the same arguments.
+
+    Parameters
+    ----------
+    mass, T, mu, kinetic_mu, statistics, degeneracy
+        As for `number_density`.
+    velocity, u, dsigma
+        The flow and the surface element, as for `four_momenta`. Here the size of `dsigma` matters
+        too: (V, 0, 0, 0) is a volume V, and (0, A t, 0, 0) is a wall of area A during a time t. The
+        components run along the last axis, and the other axes broadcast with the parameters.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The mean number, if `dsigma` is in natural units: GeV^-3, if the mass is in GeV. It is 0 for
+        an element that emits nothing. The relative error is below 1e-8.
+
+    Examples
+    --------
+    A quarter of the photons in a unit volume pass a unit wall in unit time:
+
+    >>> wall = flux(0, T=1, statistics="bose", dsigma=(0, 1, 0, 0))
+    >>> round(wall / number_density(0, T=1, statistics="bose"), 9)
+    0.25
+    >>> flux(0.138, T=[0.15, 0.16], statistics="bose", u=(0, 0, 1), dsigma=(1e3, 0, 0, 0)).round(3)
+    array([0.445, 0.554])
+    """
+    from qstat._core.particles.flux_integral import fluxes  # on use, to keep start-up short
+
+    mu, kinetic = one_mu(mu, kinetic_mu)
+    gas = mass, T, "kinetic_mu" if kinetic else "mu", mu, statistics, degeneracy, kinetic
+    frame = frame_arrays(velocity, u, dsigma)
+    return _map(partial(fluxes, velocity is not None), *gas, frame=frame)
+
+
 def chemical_potential(
     mass: ArrayLike,
     T: ArrayLike,
@@ -178,6 +237,7 @@ def _map(
     degeneracy: ArrayLike,
     kinetic: bool,
     bounds: Bounds | None = None,
+    frame: dict[str, NDArray[Any]] | None = None,
 ) -> Any:
     q = as_q(statistics) if isinstance(statistics, str) else statistics
     given = {"mass": mass, "T": T, name: value, "statistics": q, "degeneracy": degeneracy}
@@ -185,8 +245,12 @@ def _map(
     if bounds is not None:
         arrays |= bound_arrays(bounds)
     operands = list(arrays.values())
+    shapes = {key: array.shape for key, array in arrays.items()}
+    for key, vectors in (frame or {}).items():
+        operands += [vectors[..., axis] for axis in range(vectors.shape[-1])]
+        shapes[key] = vectors.shape[:-1]
     with MemoryAdvice("the arguments broadcast to that, so pass them in pieces"):
-        result = np.empty(common_shape({key: array.shape for key, array in arrays.items()}))
+        result = np.empty(common_shape(shapes))
     flat = result.reshape(-1)
     for first in range(0, flat.size, _JOB):
         last = min(first + _JOB, flat.size)
@@ -194,7 +258,12 @@ def _map(
             status, index = function(*columns, kinetic, flat[start:stop])
             if status:
                 values, place = element_at(operands, result.shape, start + index)
-                raise ValueError(_describe(status, name, *values) + place)
+                if status in (codes.BAD_FLOW, codes.BAD_SURFACE):
+                    flow_name = "u" if "u" in shapes else "velocity"
+                    message = describe_frame_fault(status, flow_name, values[-7:-4], values[-4:])
+                else:
+                    message = _describe(status, name, *values)
+                raise ValueError(message + place)
     return result if result.ndim else as_scalar(result)
 
 
@@ -210,11 +279,11 @@ def _describe(
 ) -> str:
     if status == codes.BAD_BOUNDS:
         return f"bounds={bounds} must have 0 <= low <= high"
-    if status == kernels.BAD_DENSITY:
+    if status == codes.BAD_DENSITY:
         return f"density={value!r} must be finite and not negative"
-    if status == kernels.BAD_DEGENERACY:
+    if status == codes.BAD_DEGENERACY:
         return f"degeneracy={degeneracy!r} must be positive and finite"
-    if status == kernels.ABOVE_CRITICAL:
+    if status == codes.ABOVE_CRITICAL:
         critical = number_density(mass, T, kinetic_mu=0, statistics=q, degeneracy=degeneracy)
         return (
             f"density={value!r} exceeds the critical density {critical!r} of bosons with "

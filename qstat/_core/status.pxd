@@ -16,10 +16,16 @@ cpdef enum:
     BAD_ARGUMENT = 13
     NOT_PREPARED = 14
     NO_MEMORY = 15
-    # C callers have no bounds, and never meet these.
     BAD_BOUNDS = 16
     EMPTY_BOUNDS = 17
-    BOUNDED_FLUX = 18
+    BAD_DENSITY = 18
+    ABOVE_CRITICAL = 19
+    BAD_STATE = 20
+    NEWER_STATE = 21
+    CANNOT_SAVE = 22
+    # Only Python's functions can meet these, so their numbers are not part of the C API.
+    BOUNDED_FLUX = 100
+    BAD_DEGENERACY = 101
 
 
 cdef struct Fault:

@@ -37,6 +37,8 @@ cdef struct BinLaw:
     double speed  # the unit of momentum divided by the unit of energy
     double lowest  # E at t = 0
     double rate  # see rise_at in laws/bins.pxd
+    bint crossing  # whether to count only particles that overtake a receding surface element
+    double recession  # the speed of that element, divided by `speed`
 
 
 # The paper's comparison function: linear up to x_minus, flat up to x_plus, then exponential.

@@ -10,6 +10,7 @@
  * Except for qstat_import(), every int result is a status: QSTAT_OK, or an error that
  * qstat_message() explains. After an error, nothing has been written or drawn. The mass, T, mu and
  * the momenta are in one unit of energy, which the caller chooses. mu includes the rest mass.
+ * Floating-point traps may be on.
  */
 #ifndef QSTAT_H
 #define QSTAT_H
@@ -19,7 +20,7 @@
 #include <string.h>
 
 /* The version rises when something is added. A program runs with this version or any later one. */
-#define QSTAT_API_VERSION 1
+#define QSTAT_API_VERSION 2
 
 typedef struct qstat_stream qstat_stream;
 typedef struct qstat_law qstat_law;
@@ -61,14 +62,23 @@ enum { /* status */
     QSTAT_BAD_WEIGHT = 12,
     QSTAT_BAD_ARGUMENT = 13,
     QSTAT_NOT_PREPARED = 14,
-    QSTAT_NO_MEMORY = 15
+    QSTAT_NO_MEMORY = 15,
+    QSTAT_BAD_BOUNDS = 16,
+    QSTAT_EMPTY_BOUNDS = 17,
+    QSTAT_BAD_DENSITY = 18,
+    QSTAT_ABOVE_CRITICAL = 19,
+    QSTAT_BAD_STATE = 20,
+    QSTAT_NEWER_STATE = 21,
+    QSTAT_CANNOT_SAVE = 22
 };
 
 /* The machinery. Names that end in an underscore are private. */
 #define QSTAT_FUNCTIONS_(X)                                                              \
     X(message) X(stream_new) X(stream_split) X(stream_from_bitgen) X(stream_seed)        \
     X(stream_free) X(law_new) X(law_prepare) X(law_free) X(draw) X(fill) X(draw_once)    \
-    X(draw_four_momentum) X(fill_four_momenta) X(draw_four_momentum_once)
+    X(draw_four_momentum) X(fill_four_momenta) X(draw_four_momentum_once)                \
+    X(law_prepare_kinetic) X(density) X(kinetic_mu) X(flux) X(draw_between) X(fill_each) \
+    X(fill_four_momenta_each) X(stream_save) X(stream_restore)
 #define QSTAT_SLOT_(name) qstat_##name##_slot_,
 #define QSTAT_NAME_(name) #name,
 enum { QSTAT_FUNCTIONS_(QSTAT_SLOT_) QSTAT_SLOTS_ };
@@ -202,6 +212,77 @@ static inline int qstat_draw_four_momentum_once(double mass, double T, double mu
                                                 qstat_stream *stream, double *p) {
     return QSTAT_CALL_(draw_four_momentum_once,
                        (mass, T, mu, statistics, weight, u, dsigma, stream, p), QSTAT_BAD_ARGUMENT);
+}
+
+/* The functions from here on are those of version 2. They take kinetic_mu = mu - mass, and allow
+ * T = 0 and any degree of degeneracy. qstat_law_prepare_kinetic is otherwise the same as
+ * qstat_law_prepare. */
+static inline int qstat_law_prepare_kinetic(qstat_law *law, double mass, double T,
+                                            double kinetic_mu, int statistics, int weight,
+                                            int options) {
+    return QSTAT_CALL_(law_prepare_kinetic, (law, mass, T, kinetic_mu, statistics, weight, options),
+                       QSTAT_BAD_ARGUMENT);
+}
+
+/* These are for one state of the particle, in natural units: multiply a density or a number by the
+ * degeneracy. qstat_density gives the number or the energy per volume of the particles with
+ * low <= |p| < high, where high may be infinite. qstat_kinetic_mu inverts the whole number density.
+ * qstat_flux gives the mean number of particles that cross dsigma outwards, which may be 0. Its u
+ * and dsigma are those of qstat_draw_four_momentum, but here the size of dsigma matters. */
+static inline int qstat_density(double mass, double T, double kinetic_mu, int statistics,
+                                int weight, double low, double high, double *density) {
+    return QSTAT_CALL_(density, (mass, T, kinetic_mu, statistics, weight, low, high, density),
+                       QSTAT_BAD_ARGUMENT);
+}
+
+static inline int qstat_kinetic_mu(double mass, double T, double number_density, int statistics,
+                                   double *kinetic_mu) {
+    return QSTAT_CALL_(kinetic_mu, (mass, T, number_density, statistics, kinetic_mu),
+                       QSTAT_BAD_ARGUMENT);
+}
+
+static inline int qstat_flux(double mass, double T, double kinetic_mu, int statistics,
+                             const double *u, const double *dsigma, double *number) {
+    return QSTAT_CALL_(flux, (mass, T, kinetic_mu, statistics, u, dsigma, number),
+                       QSTAT_BAD_ARGUMENT);
+}
+
+/* Writes one magnitude of the momentum, from low to high, to p. high may be infinite. */
+static inline int qstat_draw_between(double mass, double T, double kinetic_mu, int statistics,
+                                     int weight, double low, double high, qstat_stream *stream,
+                                     double *p) {
+    return QSTAT_CALL_(draw_between,
+                       (mass, T, kinetic_mu, statistics, weight, low, high, stream, p),
+                       QSTAT_BAD_ARGUMENT);
+}
+
+/* These give each of n particles its own law, with vector instructions. mass, T and kinetic_mu have
+ * n doubles each. u has 3n and dsigma has 4n, and either may be NULL. p takes n magnitudes or n
+ * four-momenta, and must not overlap the others. One invalid particle fails the whole call. */
+static inline int qstat_fill_each(Py_ssize_t n, const double *mass, const double *T,
+                                  const double *kinetic_mu, int statistics, int weight,
+                                  qstat_stream *stream, double *p) {
+    return QSTAT_CALL_(fill_each, (n, mass, T, kinetic_mu, statistics, weight, stream, p),
+                       QSTAT_BAD_ARGUMENT);
+}
+
+static inline int qstat_fill_four_momenta_each(Py_ssize_t n, const double *mass, const double *T,
+                                               const double *kinetic_mu, int statistics, int weight,
+                                               const double *u, const double *dsigma,
+                                               qstat_stream *stream, double *p) {
+    return QSTAT_CALL_(fill_four_momenta_each,
+                       (n, mass, T, kinetic_mu, statistics, weight, u, dsigma, stream, p),
+                       QSTAT_BAD_ARGUMENT);
+}
+
+/* A state is four words. Restoring it into any stream resumes the saved stream with the same bits,
+ * on any machine and in any later release. A stream from a bitgen cannot be saved. */
+static inline int qstat_stream_save(const qstat_stream *stream, uint64_t *state) {
+    return QSTAT_CALL_(stream_save, (stream, state), QSTAT_BAD_ARGUMENT);
+}
+
+static inline int qstat_stream_restore(qstat_stream *stream, const uint64_t *state) {
+    return QSTAT_CALL_(stream_restore, (stream, state), QSTAT_BAD_ARGUMENT);
 }
 
 #ifdef __cplusplus

@@ -212,9 +212,9 @@ def test_the_exported_interface_is_pinned():
 def test_status_codes_agree_across_the_layers():
     public = constants(Path(capi.__file__).with_name("capi.pxd"))
     private = {name: str(value) for name, value in vars(codes).items() if name.isupper()}
-    for name in ("BAD_BOUNDS", "EMPTY_BOUNDS", "BOUNDED_FLUX"):  # C has no bounds
+    for name in ("BOUNDED_FLUX", "BAD_DEGENERACY"):  # only Python meets these
         del private[name]
-    assert len(private) == 16
+    assert len(private) == 23
     assert private.items() <= public.items()
 
 

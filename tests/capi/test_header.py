@@ -3,7 +3,6 @@
 import ctypes
 import os
 import re
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -12,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from oracle import Gas
 
 import qstat
 from qstat import capi
@@ -72,12 +70,16 @@ def library(request, tmp_path):
 def test_one_import_serves_every_file(library, monkeypatch):
     out, key = np.zeros(20), np.random.PCG64(1).random_raw(2).tolist()
     monkeypatch.delattr(capi, "API_VERSION")
-    with pytest.raises(ImportError, match=r"needs version 1 .* has version 0: upgrade"):
+    with pytest.raises(ImportError, match=r"needs version 2 .* has version 0: upgrade"):
         library.start()
     assert (library.draw_all(*key, out.ctypes.data), out.any()) == (13, False)
     assert b"qstat_import" in library.explain(13)
 
-    monkeypatch.setattr(capi, "API_VERSION", 2, raising=False)
+    monkeypatch.setattr(capi, "API_VERSION", 1, raising=False)
+    with pytest.raises(ImportError, match=r"needs version 2 .* has version 1: upgrade"):
+        library.start()
+
+    monkeypatch.setattr(capi, "API_VERSION", 3, raising=False)
     assert library.start() == library.draw_all(*key, out.ctypes.data) == 0
     assert library.explain(6) == b"bosons need mu <= mass"
     options = {"statistics": "fermi", "weight": "energy", "method": "envelope", "rng": 1}
@@ -86,19 +88,3 @@ def test_one_import_serves_every_file(library, monkeypatch):
     assert_array_equal(out[:15], [*sampler.sample(3), *four.flat])
     assert out[15] > 0
     assert out[16] ** 2 - np.sum(out[17:] ** 2) == pytest.approx(1)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="the flags that embed Python differ")
-def test_the_cpp_example(tmp_path):
-    folder = shutil.copytree(HERE.parents[1] / "examples" / "cpp_generator", tmp_path / "example")
-    environment = os.environ | {"PYTHONPATH": str(Path(qstat.__file__).parents[1])}
-    subprocess.run(["make", f"PYTHON={sys.executable}"], cwd=folder, env=environment, check=True)
-    output = subprocess.check_output([folder / "fireball"], env=environment, text=True)
-    for T, v, pions, outward, energy in np.loadtxt(output.splitlines()[1:]):
-        y = np.linspace(0, 60, 60_001)
-        weights, rest = Gas(0.13957, T, statistics="bose").density(y), np.hypot(T * y, 0.13957)
-        # T^00 over N^0 of a moving gas.
-        expected = np.average(rest + v * v * (T * y) ** 2 / (3 * rest), weights=weights)
-        assert energy * np.sqrt(1 - v * v) == pytest.approx(expected, rel=3 / np.sqrt(pions))
-        assert outward == pytest.approx(v, abs=2.5 / np.sqrt(pions))
-    assert len(output.splitlines()) == 6

@@ -4,6 +4,7 @@ from ..laws.bins cimport rise_at
 from ..laws.density cimport (
     ScaledLaws, density, energy_of, kinetic_of, phase_space, inverse_occupation, spread,
 )
+from ..particles.flux cimport Elements, flux_weight
 from ..simd.vector cimport LANES, load, splat, store, vec, vectors
 from ..structs cimport ROOM, BinLaw, ScaledLaw
 
@@ -20,12 +21,18 @@ cdef void densities_in_bin(const BinLaw* law, double* values, int n) noexcept no
     cdef ScaledLaws laws = spread(&law.law)
     cdef double states[ROOM]
     cdef vec t, p, energy, rise
-    cdef Py_ssize_t k
+    # This interval cancels the span, which the caller has taken out of W lest it underflow.
+    cdef double span = max(law.span, 1e-100)
+    cdef Elements element = Elements(
+        splat(-law.recession), splat(1.0), splat(1.0 / span), splat(law.origin)
+    )
     for k in range(vectors(n)):
         t = load(values + k * LANES)
         p = law.origin + law.span * t
         energy = energy_of(laws.a, law.speed * p)
         store(states + k * LANES, phase_space(&laws, p, energy))
+        if law.crossing:
+            store(states + k * LANES, p * p * flux_weight(&element, span * t, energy))
         store(values + k * LANES, rise_at(law, t, energy))
     for k in range(vectors(n)):
         rise = load(values + k * LANES)

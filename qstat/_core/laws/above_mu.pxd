@@ -11,7 +11,12 @@ cdef struct Gas:
     double mu  # as the caller gave it: mu - m if `kinetic`
     double excess  # mu - m
     bint kinetic
-    int q
+    double q
+
+
+cdef inline Gas given_gas(double mass, double T, double mu, bint kinetic, double q) noexcept nogil:
+    """Gather a caller's unchecked parameters. Adding 0 turns -0 into 0."""
+    return Gas(mass + 0.0, T + 0.0, mu, mu if kinetic else mu - mass, kinetic, q)
 
 
 cdef inline double sum_of_products(const double* x, const double* y) noexcept nogil:

@@ -6,6 +6,9 @@ A difference of two integrals would cancel in a narrow bin. So Gauss-Legendre pa
 itself, over positions t from 0 at `low` to 1 at the bin's top. z is computed as z(low) plus a rise
 that does not cancel. Every scale is taken out of the integrand, so only the result can leave the
 range of a double.
+
+The same panels integrate the flux through a receding surface element, over the bin of the momenta
+that are fast enough to overtake the element.
 """
 
 from libc.math cimport INFINITY, M_PI, ldexp, sqrt
@@ -14,13 +17,13 @@ from ..simd.dispatch cimport kernels_for
 from ..simd.vector cimport maximum, minimum
 from ..status cimport BAD_BOUNDS, OK
 from ..structs cimport WIDEST, BinLaw
-from .above_mu cimport Gas, above_mu
+from .above_mu cimport above_mu, given_gas
 from .bins cimport rise_at
 from .density cimport energy_of
 from .law cimport dropped_exponent, make_law
 from .number_density cimport cell_status
 from .quadrature cimport ORDER, panel_sum, place_nodes
-from .wide cimport Wide, narrow, over, times, wide, wide_exp
+from .wide cimport narrow, over, times, wide, wide_exp
 
 
 cdef enum:
@@ -29,9 +32,26 @@ cdef enum:
 
 # Marks: panels end at these distances in z from the Fermi edge, or from `low` if that is higher.
 # Panels are shortest near the poles of the occupation number, and where most particles are.
-cdef double[MARKS] MARK = [16.0, 5.0, 1.0, -1.0, -4.5, -12.0, -30.0, -INFINITY]
-cdef double REACH = 40.0  # under 1e-13 of any bin's integral lies beyond this distance in z
-cdef double SHARP = 1e18  # a Fermi edge so many T above `low` is a step, to rounding
+cdef double MARK[MARKS]
+cdef const double REACH = 40.0  # under 1e-13 of any integral lies beyond this distance in z
+cdef const double SHARP = 1e18  # a Fermi edge so many T above `low` is a step, to rounding
+
+
+cdef void set_up() noexcept nogil:
+    """Fill this module's tables. Python calls this on import, and libqstat on first use."""
+    MARK[:] = [16.0, 5.0, 1.0, -1.0, -4.5, -12.0, -30.0, -INFINITY]
+
+
+set_up()
+
+
+cdef struct Integral:  # what to integrate
+    double low
+    double high
+    double height  # E - mu at `low`
+    int weight
+    bint crossing  # whether the integrand has the factor W of particles/flux.pxd
+    double recession  # if so, the speed -s0/s of the surface element
 
 
 cdef struct Ladder:  # panels that shrink towards a singularity near p = 0; their ends are rungs
@@ -75,13 +95,17 @@ cdef inline Ladder ladder_to(double distance, double mass, int q) noexcept nogil
     return Ladder(1.5 * distance, minimum(0.55 * sqrt(sqrt(sqrt(share))), 0.3))
 
 
-cdef void set_ladders(const Gas* gas, double top, Ladder* ladders) noexcept nogil:
-    """Set ladders for E's branch point p = im and the boson pole E = mu, the higher foot first."""
-    cdef double pole = 0.0, mass = gas.mass / top
+cdef void set_ladders(const Gas* gas, double threshold, double top, Ladder* ladders) noexcept nogil:
+    """Set ladders for E's branch point p = im and the boson pole E = mu, the higher foot first.
+
+    In a flux, the factor W makes both felt as far out as the `threshold` momentum.
+    """
+    cdef double pole = 0.0, mass = maximum(gas.mass, threshold) / top
     if gas.q < 0:
-        pole = sqrt(-gas.excess) * sqrt(maximum(-gas.excess, gas.mass)) / top
-    ladders[0] = ladder_to(maximum(mass, pole), mass, gas.q)
-    ladders[1] = ladder_to(minimum(mass, pole), mass, gas.q)
+        pole = sqrt(-gas.excess) * sqrt(maximum(-gas.excess, gas.mass))
+        pole = maximum(pole, threshold) / top
+    ladders[0] = ladder_to(maximum(mass, pole), mass, <int>gas.q)
+    ladders[1] = ladder_to(minimum(mass, pole), mass, <int>gas.q)
 
 
 cdef int lay_panels(const BinLaw* law, const Ladder* ladders, double* edges) noexcept nogil:
@@ -138,15 +162,15 @@ cdef int cool_bosons(const Gas* gas, BinLaw* law, Wide rate, double* z) noexcept
     return twos
 
 
-cdef double bin_density(
-    const Gas* gas, int weight, double degeneracy, double low, double high
-) noexcept nogil:
-    cdef double energy = length(low, gas.mass), height = above_mu(gas, low, energy)
+cdef Wide evaluate(const Gas* gas, const Integral* wanted, double degeneracy) noexcept nogil:
+    cdef double low = wanted.low, high = wanted.high, height = wanted.height
+    cdef double energy = length(low, gas.mass)
     cdef double depth = maximum(-height, 0.0) if gas.q > 0 else 0.0  # below the Fermi edge
     if low == high or height == INFINITY:
-        return 0.0
+        return Wide(0.0, 0)
     if gas.T == 0.0 and not depth:
-        return INFINITY if height < 0.0 else 0.0  # only a classical gas with mu > m is infinite
+        # Only a classical gas with mu > m is infinite.
+        return Wide(INFINITY if height < 0.0 else 0.0, 0)
 
     cdef bint filled = depth > SHARP * gas.T
     cdef double z = -INFINITY if filled else height / gas.T
@@ -166,13 +190,45 @@ cdef double bin_density(
         law.rate = narrow(rate)
         if gas.q < 0 and z < 1e-20 and law.rate < 1e-20:
             found.exponent += cool_bosons(gas, &law, rate, &z)
-    law.law = make_law(law.law.a, z, gas.q, weight)
+    law.law = make_law(law.law.a, z, <int>gas.q, wanted.weight)
+    law.crossing, law.recession = wanted.crossing, 0.0
+    if wanted.crossing:
+        law.recession = wanted.recession / law.speed
+        # The kernel leaves the factor span^2/(top scale) out of W.
+        found = times(found, over(times(wide(span), wide(span)), times(wide_top, wide_scale)))
 
     cdef Ladder ladders[2]
-    set_ladders(gas, top, ladders)
-    found = times(found, wide_exp(-dropped_exponent(z, gas.q)))
+    set_ladders(gas, low if wanted.crossing else 0.0, top, ladders)
+    found = times(found, wide_exp(-dropped_exponent(z, <int>gas.q)))
     found.mantissa *= integrate(&law, ladders) / (2.0 * M_PI * M_PI)
-    return narrow(times(found, wide_scale) if weight else found)
+    return times(found, wide_scale) if wanted.weight else found
+
+
+cdef int density_in_bin(
+    const Gas* gas, int weight, double degeneracy, double low, double high, double* density
+) noexcept nogil:
+    """Check the arguments, write the density if they are valid, and return the status."""
+    cdef int status = cell_status(gas, degeneracy)
+    if status != OK:
+        return status
+    if not 0.0 <= low <= high:
+        return BAD_BOUNDS
+    low += 0.0
+    cdef double height = above_mu(gas, low, length(low, gas.mass))
+    cdef Integral wanted = Integral(low, high, height, weight, False, 0.0)
+    density[0] = narrow(evaluate(gas, &wanted, degeneracy))
+    return OK
+
+
+cdef Wide overtaking(
+    const Gas* gas, double degeneracy, double speed, double threshold, double height
+) noexcept nogil:
+    """Return the flux through a unit element that recedes at `speed`, divided by (1 - speed^2)^2.
+
+    A particle with that speed has the momentum `threshold`, and `height` is its E - mu.
+    """
+    cdef Integral wanted = Integral(threshold, INFINITY, height, 0, True, speed)
+    return evaluate(gas, &wanted, degeneracy)
 
 
 def bin_densities(
@@ -186,16 +242,11 @@ def bin_densities(
     """
     cdef Py_ssize_t i = 0
     cdef int status = OK
-    cdef double excess
     cdef Gas gas
     with nogil:
         for i in range(out.shape[0]):
-            excess = mu[i] if kinetic else mu[i] - mass[i]
-            status = cell_status(mass[i], T[i], mu[i], excess, q[i], degeneracy[i])
-            if status == OK and not 0.0 <= low[i] <= high[i]:
-                status = BAD_BOUNDS
+            gas = given_gas(mass[i], T[i], mu[i], kinetic, q[i])
+            status = density_in_bin(&gas, weight, degeneracy[i], low[i], high[i], &out[i])
             if status != OK:
                 break
-            gas = Gas(mass[i] + 0.0, T[i] + 0.0, mu[i], excess, kinetic, <int>q[i])
-            out[i] = bin_density(&gas, weight, degeneracy[i], low[i] + 0.0, high[i])
     return status, i

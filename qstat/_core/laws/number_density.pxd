@@ -1,18 +1,20 @@
 from libc.math cimport INFINITY
 
+from ..status cimport BAD_DEGENERACY
+from .above_mu cimport Gas
 from .cold cimport cold_status
+from .wide cimport Wide
 
 
-cpdef enum:  # faults beside those of status.pxd
-    BAD_DENSITY = 100
-    BAD_DEGENERACY = 101
-    ABOVE_CRITICAL = 102
-
-
-cdef inline int cell_status(
-    double mass, double T, double mu, double excess, double q, double degeneracy
-) noexcept nogil:
+cdef inline int cell_status(const Gas* gas, double degeneracy) noexcept nogil:
     """Return the status of a gas whose density is wanted. mu = -inf, an empty cell, is allowed."""
     if not 0.0 < degeneracy < INFINITY:
         return BAD_DEGENERACY
-    return <int>cold_status(mass, T, 0.0 if mu == -INFINITY else mu, excess, q)
+    cdef double mu = 0.0 if gas.mu == -INFINITY else gas.mu
+    return <int>cold_status(gas.mass, gas.T, mu, gas.excess, gas.q)
+
+
+cdef Wide whole_density(const Gas* gas, double degeneracy) noexcept nogil
+cdef int find_excess(
+    double mass, double T, double density, double q, double degeneracy, double* excess
+) noexcept nogil

@@ -1,9 +1,5 @@
 from qstat._support.arrays import Floats
 
-BAD_DENSITY: int
-BAD_DEGENERACY: int
-ABOVE_CRITICAL: int
-
 def potentials(
     mass: Floats,
     T: Floats,

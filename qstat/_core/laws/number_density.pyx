@@ -13,7 +13,8 @@ then exact to rounding and holds down to T = 0.
 from libc.math cimport INFINITY, M_LN2, M_PI, fabs, frexp, ldexp, sqrt
 
 from ..simd.vector cimport expm1, log, maximum, minimum
-from ..status cimport OK
+from ..status cimport ABOVE_CRITICAL, BAD_DENSITY, OK
+from .above_mu cimport given_gas
 from .cold cimport cold_status
 from .wide cimport Wide, narrow, over, times, wide, wide_exp
 
@@ -25,8 +26,8 @@ cdef enum:
     ORDERS = 9  # even terms of Sommerfeld's series
     MAX_STEPS = 100
 
-cdef double STEP = 0.5625
-cdef double DEGENERATE = 40.0
+cdef const double STEP = 0.5625
+cdef const double DEGENERATE = 40.0
 cdef double X[NODES]
 cdef double K[NODES]
 cdef double DK[NODES]
@@ -34,7 +35,9 @@ cdef double DK[NODES]
 cdef double MOMENTS[ORDERS]
 
 
-cdef void lay_nodes() noexcept:
+cdef void set_up() noexcept nogil:
+    """Fill this module's tables. Python calls this on import, and libqstat on first use."""
+    cdef double bernoulli[ORDERS]
     cdef double one_more, power = 1.0
     cdef int i
     for i in range(NODES):
@@ -42,16 +45,16 @@ cdef void lay_nodes() noexcept:
         one_more = 1.0 + X[i]
         K[i] = X[i] if one_more == 1.0 else log(one_more) * X[i] / (one_more - 1.0)
         DK[i] = STEP * X[i] / one_more
-    bernoulli = (
+    bernoulli[:] = [
         1.0 / 6, 1.0 / 30, 1.0 / 42, 1.0 / 30, 5.0 / 66, 691.0 / 2730, 7.0 / 6, 3617.0 / 510,
         43867.0 / 798,
-    )
+    ]
     for i in range(ORDERS):
         power *= M_PI * M_PI
         MOMENTS[i] = ((4 << 2 * i) - 2) * power * bernoulli[i]
 
 
-lay_nodes()
+set_up()
 
 
 cdef struct Rule:
@@ -124,20 +127,19 @@ cdef inline double log_ratio(Wide above, Wide below) noexcept nogil:
     return log(above.mantissa / below.mantissa) + (above.exponent - below.exponent) * M_LN2
 
 
-cdef double density_of(
-    double mass, double T, double excess, double q, double degeneracy
-) noexcept nogil:
+cdef Wide whole_density(const Gas* gas, double degeneracy) noexcept nogil:
+    """Return the number density of a gas that has passed cell_status."""
+    cdef double mass = gas.mass, T = gas.T, excess = gas.excess, q = gas.q
     cdef Rule rule
     cdef Wide found, fugacity
     cdef double eta, c, decline
     if q > 0.0 and excess > DEGENERATE * T:
-        found = product(
+        return product(
             smearing(mass, T, excess) / (6.0 * M_PI * M_PI), degeneracy,
             excess * sqrt(1.0 + 2.0 * mass / excess),
         )
-        return narrow(found)
     if T == 0.0:
-        return INFINITY if excess > 0.0 else 0.0
+        return Wide(INFINITY if excess > 0.0 else 0.0, 0)
     eta = minimum(maximum(excess / T, -5000.0), 5000.0)
     c = c_of(eta, q)
     set_rule(&rule, mass / T, c, maximum(eta, 0.0) if q > 0.0 else 0.0)
@@ -145,7 +147,7 @@ cdef double density_of(
     found = product(
         fugacity.mantissa * integral(&rule, c, &decline) / (2.0 * M_PI * M_PI), degeneracy, T
     )
-    return ldexp(found.mantissa, found.exponent + fugacity.exponent)
+    return Wide(found.mantissa, found.exponent + fugacity.exponent)
 
 
 cdef double sphere_radius(double density, double degeneracy) noexcept nogil:
@@ -280,12 +282,12 @@ def densities(
     """Fill `out` with number densities. Return the first fault's status (or OK) and index."""
     cdef Py_ssize_t i = 0
     cdef int status = OK
-    cdef double excess
+    cdef Gas gas
     with nogil:
         for i in range(out.shape[0]):
-            excess = mu[i] if kinetic else mu[i] - mass[i]
-            status = cell_status(mass[i], T[i], mu[i], excess, q[i], degeneracy[i])
+            gas = given_gas(mass[i], T[i], mu[i], kinetic, q[i])
+            status = cell_status(&gas, degeneracy[i])
             if status != OK:
                 break
-            out[i] = density_of(mass[i], T[i], excess, q[i], degeneracy[i])
+            out[i] = narrow(whole_density(&gas, degeneracy[i]))
     return status, i

@@ -32,6 +32,7 @@ cdef class PreparedLaw:
 cdef bint prepare(
     Prepared* prepared, double a, double gap, int q, int weight, double unit, const Nodes* table
 ) noexcept nogil
+cdef void confine(Prepared* prepared, double low, double high) noexcept nogil
 cdef void spread_law(const Prepared* prepared, Trials* trials) noexcept nogil
 cdef int batch_size(
     const Prepared* prepared, uint64_t position, Py_ssize_t wanted, int most

@@ -39,6 +39,19 @@ cdef bint prepare(
     return False
 
 
+cdef void confine(Prepared* prepared, double low, double high) noexcept nogil:
+    """Keep the draws within bounds, or at rest if both are 0. prepared.strips must be allocated."""
+    cdef double origin = low / prepared.unit, mode = find_mode(&prepared.law)
+    cdef ScaledLaws laws = spread(&prepared.law)
+    lift(&laws, origin)
+    prepared.law.c, prepared.law.edge = laws.c, laws.edge
+    prepared.extent = BOUNDED if high else STILL
+    prepared.low, prepared.high, prepared.strips_from = low, high, 0
+    build_bin_strips(
+        &prepared.law, mode, origin, (high - low) / prepared.unit if high else 1.0, prepared.strips
+    )
+
+
 cdef void spread_law(const Prepared* prepared, Trials* trials) noexcept nogil:
     """Copy the law and its envelope into every lane of `trials`, for the layout ONE_LAW."""
     cdef int i
@@ -164,20 +177,10 @@ cdef class PreparedLaw:
 
     def confine(self, double low, double high):
         """Keep the draws within bounds, or at rest if both are 0. Call this once, before use."""
-        cdef Prepared* prepared = &self.prepared
-        cdef double origin = low / prepared.unit, mode = find_mode(&prepared.law)
-        cdef ScaledLaws laws = spread(&prepared.law)
-        prepared.strips = <Strips*>malloc(sizeof(Strips))
-        if not prepared.strips:
+        self.prepared.strips = <Strips*>malloc(sizeof(Strips))
+        if not self.prepared.strips:
             raise MemoryError
-        lift(&laws, origin)
-        prepared.law.c, prepared.law.edge = laws.c, laws.edge
-        prepared.extent = BOUNDED if high else STILL
-        prepared.low, prepared.high, prepared.strips_from = low, high, 0
-        build_bin_strips(
-            &prepared.law, mode, origin, (high - low) / prepared.unit if high else 1.0,
-            prepared.strips,
-        )
+        confine(&self.prepared, low, high)
 
     @property
     def envelope(self):

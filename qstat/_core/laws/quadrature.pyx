@@ -15,14 +15,23 @@ cdef enum:
     PANELS_AT_ONCE = 32
     MAX_EDGES = 1024
 
-cdef double[6] ABSCISSAS = [
-    0.9815606342467192, 0.9041172563704749, 0.7699026741943047,
-    0.5873179542866175, 0.3678314989981802, 0.1252334085114689,
-]
-cdef double[6] WEIGHTS = [
-    0.04717533638651183, 0.10693932599531843, 0.16007832854334622,
-    0.20316742672306592, 0.2334925365383548, 0.24914704581340277,
-]
+cdef double ABSCISSAS[6]
+cdef double WEIGHTS[6]
+
+
+cdef void set_up() noexcept nogil:
+    """Fill this module's tables. Python calls this on import, and libqstat on first use."""
+    ABSCISSAS[:] = [
+        0.9815606342467192, 0.9041172563704749, 0.7699026741943047,
+        0.5873179542866175, 0.3678314989981802, 0.1252334085114689,
+    ]
+    WEIGHTS[:] = [
+        0.04717533638651183, 0.10693932599531843, 0.16007832854334622,
+        0.20316742672306592, 0.2334925365383548, 0.24914704581340277,
+    ]
+
+
+set_up()
 
 
 cdef int lay_panels(const ScaledLaw* law, double floor, double reach, double* edges) noexcept nogil:
