@@ -1,6 +1,6 @@
-"""One particle at a time."""
+"""One particle at a time, and the C calls that give each particle its own law."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -15,25 +15,45 @@ N = 10**5
 
 def rows() -> Iterator[str]:
     yield from _from_c()
+    yield from _own_laws_from_c()
     yield from _from_python()
 
 
-def _from_c() -> Iterator[str]:
-    def in_loop(work: str, calls: list[partial[None]], most: float | None) -> str:
-        return row(work, worst([in_u(call, N, rounds=45) for call in calls]), " U", most=most)
+def _in_loop(work: str, calls: list[partial[None]], most: float | None) -> str:
+    return row(work, worst([in_u(call, N, rounds=45) for call in calls]), " U", most=most)
 
+
+def _from_c() -> Iterator[str]:
     loops, laws, (u, dsigma) = c_loops(), hadrons(N), frames(N).values()
     four, walls = loops.draw_four_momentum, dsigma * [0, 1, 1, 1]
-    yield in_loop("C: `draw`", [partial(loops.draw, np.empty(N))], 2)
+    yield _in_loop("C: `draw`", [partial(loops.draw, np.empty(N))], 2)
     once = [partial(loops.draw_once, *laws, q) for q in (-1, 0, 1)]
-    yield in_loop("C: `draw_once`, the slowest statistics", once, 25)
-    yield in_loop("C: `draw_four_momentum`, a new flow each call", [partial(four, u, None)], 25)
-    yield in_loop("C: the same with a new time-like element too", [partial(four, u, dsigma)], 25)
-    yield in_loop("C: the same with a new wall, which is space-like", [partial(four, u, walls)], 60)
+    yield _in_loop("C: `draw_once`, the slowest statistics", once, 25)
+    yield _in_loop("C: `draw_four_momentum`, a new flow each call", [partial(four, u, None)], 25)
+    yield _in_loop("C: the same with a new time-like element too", [partial(four, u, dsigma)], 25)
+    yield _in_loop(
+        "C: the same with a new wall, which is space-like", [partial(four, u, walls)], 60
+    )
     once = [partial(loops.draw_four_momentum_once, *laws, q, u, dsigma) for q in (-1, 1)]
-    yield in_loop("C: `draw_four_momentum_once`, with new flows and time-like elements", once, 50)
+    yield _in_loop("C: `draw_four_momentum_once`, with new flows and time-like elements", once, 50)
     once = [partial(loops.draw_four_momentum_once, *laws, q, u, walls) for q in (-1, 1)]
-    yield in_loop("C: the same with walls", once, None)
+    yield _in_loop("C: the same with walls", once, None)
+
+
+def _own_laws_from_c() -> Iterator[str]:
+    loops, (mass, T, mu), (u, dsigma) = c_loops(), hadrons(N), frames(N).values()
+    walls = dsigma * [0, 1, 1, 1]
+
+    def calls(loop: Callable[..., None], *more: object) -> list[partial[None]]:
+        return [partial(loop, mass, T, mu - mass, q, *more) for q in (-1, 0, 1)]
+
+    each, target = calls(loops.fill_each, np.empty(N)), {"avx512": 5, "avx2": 7}
+    yield _in_loop("C: `fill_each`, the slowest statistics", each, target.get(qstat.simd_path()))
+    each = calls(loops.fill_four_momenta_each, u, dsigma, np.empty((N, 4)))
+    yield _in_loop("C: `fill_four_momenta_each`, with flows and time-like elements", each, None)
+    yield _in_loop("C: `draw_between`", calls(loops.draw_between), None)
+    yield _in_loop("C: `flux` through time-like elements", calls(loops.flux, u, dsigma), None)
+    yield _in_loop("C: `flux` through walls", calls(loops.flux, u, walls), None)
 
 
 def _from_python() -> Iterator[str]:

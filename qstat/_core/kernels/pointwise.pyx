@@ -21,6 +21,7 @@ cdef void densities_in_bin(const BinLaw* law, double* values, int n) noexcept no
     cdef ScaledLaws laws = spread(&law.law)
     cdef double states[ROOM]
     cdef vec t, p, energy, rise
+    cdef Py_ssize_t k
     # This interval cancels the span, which the caller has taken out of W lest it underflow.
     cdef double span = max(law.span, 1e-100)
     cdef Elements element = Elements(
