@@ -133,15 +133,15 @@ cdef int draw_between(
 # n doubles each. u has 3n and dsigma has 4n, and either may be NULL. p takes n magnitudes or n
 # four-momenta, and must not overlap the others. One invalid particle fails the whole call.
 cdef int fill_each(
-    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    ptrdiff_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
     int weight, Stream* stream, double* p,
 ) noexcept nogil
 cdef int fill_four_momenta_each(
-    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    ptrdiff_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
     int weight, const double* u, const double* dsigma, Stream* stream, double* p,
 ) noexcept nogil
 
 # A state is four words. Restoring it into any stream resumes the saved stream with the same bits,
 # on any machine and in any later release. A stream from a bitgen cannot be saved.
-cdef int stream_save(const Stream* stream, uint64_t* state) noexcept nogil
-cdef int stream_restore(Stream* stream, const uint64_t* state) noexcept nogil
+cdef int stream_save(const Stream* stream, uint64_t state[4]) noexcept nogil
+cdef int stream_restore(Stream* stream, const uint64_t state[4]) noexcept nogil

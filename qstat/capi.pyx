@@ -6,7 +6,7 @@ floating-point traps off; see _core/float_modes.h.
 """
 
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int64_t
+from libc.stdint cimport UINT64_MAX, int64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy
 
@@ -152,7 +152,7 @@ cdef void stream_free(Stream* stream) noexcept nogil:
     free(stream)
 
 
-cdef int stream_save(const Stream* stream, uint64_t* state) noexcept nogil:
+cdef int stream_save(const Stream* stream, uint64_t state[4]) noexcept nogil:
     if not (stream and state):
         return BAD_ARGUMENT
     if stream.outside:
@@ -161,7 +161,7 @@ cdef int stream_save(const Stream* stream, uint64_t* state) noexcept nogil:
     return OK
 
 
-cdef int stream_restore(Stream* stream, const uint64_t* state) noexcept nogil:
+cdef int stream_restore(Stream* stream, const uint64_t state[4]) noexcept nogil:
     if not (stream and state):
         return BAD_ARGUMENT
     cdef Key key = Key(0, 0)
@@ -231,7 +231,7 @@ cdef int prepare(
     if not is_weight(weight):
         return BAD_WEIGHT
     cdef int status = <int>(
-        cold_status(mass, T, mu, mu, q) if kinetic else gas_status(mass, T, mu, q)
+        cold_status(mass, T, mu, mu, q) if kinetic else gas_status(mass, T, mu, mu - mass, q)
     )
     if status != OK:
         return status
@@ -244,7 +244,7 @@ cdef int prepare(
     if not options & FRESH_SOLVE:
         table = default_nodes(q, weight)
     one_law.prepare(&law.prepared, gas.a, gas.gap, q, weight, gas.unit, table)
-    law.prepared.strips_from = 1ULL << 63
+    law.prepared.strips_from = UINT64_MAX
     cdef ScaledLaws laws = spread(&law.prepared.law)
     if not (options & ENVELOPE_ONLY and gas.moving):
         if not law.prepared.strips:
@@ -354,7 +354,9 @@ cdef inline int status_once(
         return BAD_ARGUMENT
     if not is_weight(weight):
         return BAD_WEIGHT
-    return OK if plainly_inside(mass, T, mu, q) else <int>gas_status(mass, T, mu, q)
+    if plainly_inside(mass, T, mu - mass, q):
+        return OK
+    return <int>gas_status(mass, T, mu, mu - mass, q)
 
 
 cdef inline Envelopes table_hat(const ScaledLaws* laws, double gap, int q) noexcept nogil:
@@ -554,7 +556,7 @@ cdef int draw_between(
 
 
 cdef int fill_each(
-    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    ptrdiff_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
     int weight, Stream* stream, double* p,
 ) noexcept nogil:
     cdef Request request
@@ -563,7 +565,7 @@ cdef int fill_each(
 
 
 cdef int fill_four_momenta_each(
-    Py_ssize_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
+    ptrdiff_t n, const double* mass, const double* T, const double* kinetic_mu, int statistics,
     int weight, const double* u, const double* dsigma, Stream* stream, double* p,
 ) noexcept nogil:
     cdef Request request

@@ -95,11 +95,11 @@ cdef struct Gases:
     const double* T
     const double* mu
     const double* q
+    bint kinetic  # `mu` holds mu - m
 
 
 # A caller's optional parameters, and the results of scaling; see laws/cold.pxd and laws/bins.pxd.
 cdef struct Extras:
-    bint kinetic  # Gases.mu is mu - m
     const double* low  # the bounds of |p|, or NULL
     const double* high
     double unit[ROOM]  # takes the place of T

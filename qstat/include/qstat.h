@@ -16,6 +16,7 @@
 #define QSTAT_H
 
 #include <Python.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -259,14 +260,14 @@ static inline int qstat_draw_between(double mass, double T, double kinetic_mu, i
 /* These give each of n particles its own law, with vector instructions. mass, T and kinetic_mu have
  * n doubles each. u has 3n and dsigma has 4n, and either may be NULL. p takes n magnitudes or n
  * four-momenta, and must not overlap the others. One invalid particle fails the whole call. */
-static inline int qstat_fill_each(Py_ssize_t n, const double *mass, const double *T,
+static inline int qstat_fill_each(ptrdiff_t n, const double *mass, const double *T,
                                   const double *kinetic_mu, int statistics, int weight,
                                   qstat_stream *stream, double *p) {
     return QSTAT_CALL_(fill_each, (n, mass, T, kinetic_mu, statistics, weight, stream, p),
                        QSTAT_BAD_ARGUMENT);
 }
 
-static inline int qstat_fill_four_momenta_each(Py_ssize_t n, const double *mass, const double *T,
+static inline int qstat_fill_four_momenta_each(ptrdiff_t n, const double *mass, const double *T,
                                                const double *kinetic_mu, int statistics, int weight,
                                                const double *u, const double *dsigma,
                                                qstat_stream *stream, double *p) {
@@ -277,11 +278,11 @@ static inline int qstat_fill_four_momenta_each(Py_ssize_t n, const double *mass,
 
 /* A state is four words. Restoring it into any stream resumes the saved stream with the same bits,
  * on any machine and in any later release. A stream from a bitgen cannot be saved. */
-static inline int qstat_stream_save(const qstat_stream *stream, uint64_t *state) {
+static inline int qstat_stream_save(const qstat_stream *stream, uint64_t state[4]) {
     return QSTAT_CALL_(stream_save, (stream, state), QSTAT_BAD_ARGUMENT);
 }
 
-static inline int qstat_stream_restore(qstat_stream *stream, const uint64_t *state) {
+static inline int qstat_stream_restore(qstat_stream *stream, const uint64_t state[4]) {
     return QSTAT_CALL_(stream_restore, (stream, state), QSTAT_BAD_ARGUMENT);
 }
 

@@ -127,14 +127,14 @@ cdef class Sizes(Stage):
         self.are_known, self.known = True, np.zeros((len(laws[0]), KNOWN + 1))
         padded = np.take(laws, np.arange(len(laws[0]) + BATCH), axis=1, mode="clip")
         for i in range(0, len(self.known), BATCH):
-            gases = Gases(&padded[0, i], &padded[1, i], &padded[2, i], &padded[3, i])
+            gases = Gases(&padded[0, i], &padded[1, i], &padded[2, i], &padded[3, i], False)
             find_envelopes(kernels_for(WIDEST), &gases, &trials, BATCH)
             note_columns(trials.a, self.known[i:i + BATCH])
 
     @cython.wraparound(False)
     cdef void apply(self, Batch* batch) noexcept nogil:
         cdef Candidates* now = &batch.now
-        cdef Gases gases = Gases(&now.mass[0], &now.T[0], &now.mu[0], &now.q[0])
+        cdef Gases gases = Gases(&now.mass[0], &now.T[0], &now.mu[0], &now.q[0], False)
         cdef uint64_t at[ROOM]
         cdef int i, n = batch.padded
         if self.are_known:

@@ -1,12 +1,12 @@
 """Set-up for draws that each have their own law (a distribution with its parameters).
 
-This file covers what lookup.pyx does not: mu given as mu - m, a cold gas, or bounds on |p| (a bin).
+This file covers what lookup.pyx does not: a cold gas, or bounds on |p| (a bin).
 """
 
 from ..laws.bins cimport Bin, bin_envelope, bin_status, lift, plainly_in_reach, scale_bin
 from ..laws.cold cimport Scaled, cold_status, scale_gas
 from ..laws.density cimport ScaledLaws, scaled_laws
-from ..laws.domain cimport find_fault
+from ..laws.domain cimport excess_at, find_fault
 from ..laws.rejection.trial cimport Envelopes
 from ..simd.vector cimport (
     LANES, first_lanes, lanes, less, load, mask, minimum, prefetch, select, splat, store, vec,
@@ -14,12 +14,6 @@ from ..simd.vector cimport (
 )
 from ..status cimport OK, Fault
 from ..structs cimport BATCH, Extras, Gases, Trials
-
-
-cdef inline vec excess_at(const Gases* gases, bint kinetic, Py_ssize_t i) noexcept nogil:
-    if kinetic:
-        return load(gases.mu + i)
-    return load(gases.mu + i) - load(gases.mass + i)
 
 
 cdef Fault check_extras(const Gases* gases, const Extras* extras, int n) noexcept nogil:
@@ -32,7 +26,7 @@ cdef Fault check_extras(const Gases* gases, const Extras* extras, int n) noexcep
         prefetch(gases.T + i + BATCH)
         prefetch(gases.mu + i + BATCH)
         mass, T, q = load(gases.mass + i), load(gases.T + i), load(gases.q + i)
-        excess = excess_at(gases, extras.kinetic, i)
+        excess = excess_at(gases, i)
         status = cold_status(mass, T, load(gases.mu + i), excess, q)
         if extras.low and first_lanes(LANES) != lanes(
             plainly_in_reach(T, excess, load(extras.low + i), load(extras.high + i))
@@ -56,7 +50,7 @@ cdef void scale_extras(const Gases* gases, Extras* extras, Trials* trials, int n
     for k in range(vectors(n)):
         i = k * LANES
         T, q = load(gases.T + i), load(gases.q + i)
-        gas = scale_gas(load(gases.mass + i), T, excess_at(gases, extras.kinetic, i), q)
+        gas = scale_gas(load(gases.mass + i), T, excess_at(gases, i), q)
         laws = scaled_laws(gas.a, gas.gap, q, 0)
         store(trials.a + i, laws.a)
         store(trials.c + i, laws.c)

@@ -6,7 +6,7 @@ The kernels check and scale the parameters, and look up an envelope instead of s
 from libc.stdint cimport uint64_t
 
 from ..laws.density cimport ScaledLaws, scaled_laws
-from ..laws.domain cimport find_fault, gas_status, plainly_inside
+from ..laws.domain cimport excess_at, find_fault, gas_status, plainly_inside
 from ..laws.rejection.cells cimport cell_address, cell_envelopes, column_of
 from ..laws.rejection.trial cimport Envelopes
 from ..simd.vector cimport LANES, first_lanes, lanes, load, prefetch, store, ustore, vec, vectors
@@ -16,21 +16,21 @@ from ..structs cimport BATCH, ROOM, Envelope, Gases, Trials
 
 cdef Fault check_gases(const Gases* gases, int n) noexcept nogil:
     cdef Fault fault = Fault(OK, 0)
-    cdef vec mass, T, mu, q
+    cdef vec mass, T, excess, q
     cdef int i, k
     for k in range(vectors(n)):
         i = k * LANES
         mass, T = load(gases.mass + i), load(gases.T + i)
-        mu, q = load(gases.mu + i), load(gases.q + i)
-        if lanes(plainly_inside(mass, T, mu, q)) == first_lanes(LANES):
+        excess, q = excess_at(gases, i), load(gases.q + i)
+        if lanes(plainly_inside(mass, T, excess, q)) == first_lanes(LANES):
             continue
-        if find_fault(gas_status(mass, T, mu, q), i, n, &fault):
+        if find_fault(gas_status(mass, T, load(gases.mu + i), excess, q), i, n, &fault):
             break
     return fault
 
 
 cdef inline vec gap_at(const Gases* gases, Py_ssize_t i) noexcept nogil:
-    return (load(gases.mass + i) - load(gases.mu + i)) / load(gases.T + i)
+    return (0.0 - excess_at(gases, i)) / load(gases.T + i)
 
 
 cdef void scale_gases(const Gases* given, Trials* trials, int n) noexcept nogil:

@@ -39,7 +39,7 @@ cdef const double SHARP = 1e18  # a Fermi edge so many T above `low` is a step, 
 
 cdef void set_up() noexcept nogil:
     """Fill this module's tables. Python calls this on import, and libqstat on first use."""
-    MARK[:] = [16.0, 5.0, 1.0, -1.0, -4.5, -12.0, -30.0, -INFINITY]
+    MARK[:8] = [16.0, 5.0, 1.0, -1.0, -4.5, -12.0, -30.0, -INFINITY]
 
 
 set_up()

@@ -1,12 +1,21 @@
 # The allowed ranges of the parameters. Every entry point uses these checks.
 
 from ..simd.vector cimport (
-    LANES, absolute, at_most, equal, first_lanes, lanes, less, mask, select, splat, store, vec,
+    LANES, absolute, at_most, equal, first_lanes, lanes, less, load, mask, select, splat, store,
+    vec,
 )
 from ..status cimport (
     BAD_MASS, BAD_MU, BAD_RATIO, BAD_STATISTICS, BAD_TEMPERATURE, CONDENSED, OK, TOO_DEGENERATE,
     Fault,
 )
+from ..structs cimport Gases
+
+
+cdef inline vec excess_at(const Gases* gases, Py_ssize_t i) noexcept nogil:
+    """Return mu - m of the gases from index i on."""
+    if gases.kinetic:
+        return load(gases.mu + i)
+    return load(gases.mu + i) - load(gases.mass + i)
 
 
 cdef inline mask is_finite(vec x) noexcept nogil:
@@ -44,21 +53,21 @@ cdef inline vec first_fault(
     return require(is_finite(mass) & at_most(zero, mass), BAD_MASS, status)
 
 
-cdef inline vec gas_status(vec mass, vec T, vec mu, vec q) noexcept nogil:
+cdef inline vec gas_status(vec mass, vec T, vec mu, vec excess, vec q) noexcept nogil:
     """Return the status of a gas drawn in units of its own T. cold.pxd checks colder gases."""
     return first_fault(
-        mass, mu, mu - mass, q, is_warm(T), not_too_light(mass, T) & not_too_heavy(mass, T),
-        at_most(mu - mass, T * (1e9 * (1.0 + 1e-9))),
+        mass, mu, excess, q, is_warm(T), not_too_light(mass, T) & not_too_heavy(mass, T),
+        at_most(excess, T * (1e9 * (1.0 + 1e-9))),
     )
 
 
-cdef inline mask plainly_inside(vec mass, vec T, vec mu, vec q) noexcept nogil:
+cdef inline mask plainly_inside(vec mass, vec T, vec excess, vec q) noexcept nogil:
     """Test a quick sufficient condition for gas_status to be OK. Most massive gases pass."""
     cdef vec zero = splat(0.0)
     return (
         is_warm(T)
         & at_most(T * 1e-12, mass) & at_most(mass, T * 1e12)
-        & at_most(splat(-1e308), mu) & at_most(mu, mass)
+        & at_most(splat(-1e308), excess) & at_most(excess, zero)
         & (equal(q, zero) | equal(absolute(q), splat(1.0)))
     )
 

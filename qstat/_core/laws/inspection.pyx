@@ -21,7 +21,7 @@ def strips_of(PreparedLaw law not None):
 
 def looked_up(double mass, double T, double mu, double q, int weight):
     """Return x_minus, x_plus, 1/lambda and height of qstat.sample's envelope for a valid gas."""
-    cdef Gases gases = Gases(&mass, &T, &mu, &q)
+    cdef Gases gases = Gases(&mass, &T, &mu, &q, False)
     cdef Trials trials
     kernels_for(1).scale_gases(&gases, &trials, 1)
     kernels_for(1).look_up(default_cells(weight), &q, &trials, weight, 1)
@@ -32,10 +32,10 @@ def looked_up_bin(
     double mass, double T, double excess, double q, int weight, double low, double high
 ):
     """Return x_minus, x_plus, 1/lambda and height of the envelope over the positions in a bin."""
-    cdef Gases gases = Gases(&mass, &T, &excess, &q)
+    cdef Gases gases = Gases(&mass, &T, &excess, &q, True)
     cdef Extras extras
     cdef Trials trials
-    extras.kinetic, extras.low, extras.high = True, &low, &high
+    extras.low, extras.high = &low, &high
     kernels_for(1).scale_extras(&gases, &extras, &trials, 1)
     kernels_for(1).look_up(default_cells(weight), &q, &trials, weight, 1)
     kernels_for(1).bin_envelopes(&trials, weight, 1)

@@ -45,7 +45,7 @@ cdef void set_up() noexcept nogil:
         one_more = 1.0 + X[i]
         K[i] = X[i] if one_more == 1.0 else log(one_more) * X[i] / (one_more - 1.0)
         DK[i] = STEP * X[i] / one_more
-    bernoulli[:] = [
+    bernoulli[:9] = [
         1.0 / 6, 1.0 / 30, 1.0 / 42, 1.0 / 30, 5.0 / 66, 691.0 / 2730, 7.0 / 6, 3617.0 / 510,
         43867.0 / 798,
     ]

@@ -98,7 +98,6 @@ cdef inline bint varies(const Column* columns, int count) noexcept nogil:
 cdef Fault read_extras(
     const Request* request, Py_ssize_t start, bint again, Batch* batch
 ) noexcept nogil:
-    batch.extras.kinetic = request.kinetic
     batch.extras.low = NULL
     if request.bounded:
         batch.extras.low = view(&request.bounds[0], start, again, batch.bounds[0], batch.size)
@@ -139,10 +138,7 @@ cdef Fault read_batch(
         batch.gases.T = view(&request.gas[1], start, again, batch.copies[1], n)
         batch.gases.mu = view(&request.gas[2], start, again, batch.copies[2], n)
         batch.gases.q = view(&request.gas[3], start, again, batch.copies[3], n)
-        batch.unusual = (
-            request.kinetic or request.bounded
-            or batch.kernels.check_gases(&batch.gases, n).status != OK
-        )
+        batch.unusual = request.bounded or batch.kernels.check_gases(&batch.gases, n).status != OK
         if batch.unusual:
             fault = read_extras(request, start, again, batch)
     if moving and (varies(request.frame, 7) or not (again and drawing)):
@@ -174,6 +170,7 @@ cdef inline void open_batch(const Request* request, Py_ssize_t n, Batch* batch) 
     batch.space_like = 0
     batch.size = 0
     batch.unusual = False
+    batch.gases.kinetic = request.kinetic
     if request.prepared:
         spread_law(request.prepared, &batch.trials)
         repeat(request.prepared.law.a, batch.a, 0, <int>min(n, BATCH))

@@ -34,5 +34,7 @@ cdef inline int read_state(const uint64_t* state, Key* key, uint64_t* position) 
         return BAD_STATE
     if version > SAVED_VERSION:
         return NEWER_STATE
+    if state[3] > 1ULL << 63:  # a stream ends there
+        return BAD_STATE
     key[0], position[0] = Key(state[1], state[2]), state[3]
     return OK

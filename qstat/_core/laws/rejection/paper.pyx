@@ -46,4 +46,4 @@ def solve_rows(const double[:] A, const double[:] gap, int q, int weight, double
 
 def status_of(double mass, double T, double mu, double q):
     """Return 0 if the paper's envelope can be solved for this gas, else a status that says why."""
-    return <int>gas_status(mass, T, mu, q)
+    return <int>gas_status(mass, T, mu, mu - mass, q)
