@@ -1,4 +1,4 @@
-/* Every function of qstat.h, in code that is both C99 and C++. It never calls qstat_import(). */
+/* Calls every function of version 1, in both C99 and C++. It never calls qstat_import(). */
 #include <qstat.h>
 
 #ifdef __cplusplus

@@ -1,19 +1,18 @@
 """The cimport API, from extensions that are compiled here with no flags."""
 
-import importlib.util
 import itertools
 import os
 import re
 import shlex
 import shutil
 import subprocess
-import sys
 import sysconfig
 from pathlib import Path
 
 import numpy as np
 import pytest
 from domain import mixture
+from extensions import HERE, run
 from numpy.testing import assert_array_equal
 from oracle import ALPHA, DATA, Gas
 
@@ -22,41 +21,9 @@ from qstat import Sampler, capi
 from qstat._core import status as codes
 from qstat._core.laws.rejection.grid import default_axes
 
-TESTS = Path(__file__).parent
-# Cython looks for capi.pxd on sys.path, where an editable install does not put it.
-SEARCH = {"PYTHONPATH": str(Path(qstat.__file__).parent.parent)}
 PIONS = (0.13957, 0.155, 0.1)
 U, WALL = np.array([0.3, -0.4, 1.2]), np.array([0.1, 1.0, 0.0, 0.0])
 FRESH_SOLVE, ENVELOPE_ONLY, BAD_ARGUMENT, NOT_PREPARED = 1, 2, 13, 14
-
-
-def run(folder, *arguments, **environment):
-    done = subprocess.run(
-        [sys.executable, *arguments],
-        cwd=folder,
-        env=os.environ | SEARCH | environment,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-@pytest.fixture(scope="module")
-def module(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("client")
-    shutil.copy(TESTS / "capi_client.pyx", folder)
-    run(folder, "-m", "Cython.Build.Cythonize", "-i", "capi_client.pyx", CFLAGS="-O0")
-    spec = importlib.util.spec_from_file_location("capi_client", next(folder.glob("*.so")))
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-@pytest.fixture
-def client(module):
-    """With the stream of Sampler(..., rng=1)."""
-    return module.Client(*np.random.PCG64(1).random_raw(2).tolist())
 
 
 def pions(**options):
@@ -223,7 +190,7 @@ def test_the_example_package_on_one_thread_and_on_several(tmp_path):
     (tmp_path / "probe.c").write_text("#include <omp.h>\nint main(void) { return 0; }\n")
     if subprocess.run([*compiler, "-fopenmp", "probe.c"], cwd=tmp_path).returncode:
         pytest.skip(f"{compiler[0]} has no OpenMP")
-    folder = shutil.copytree(TESTS.parents[1] / "examples" / "cimport_demo", tmp_path / "example")
+    folder = shutil.copytree(HERE.parents[1] / "examples" / "cimport_demo", tmp_path / "example")
     run(folder, "setup.py", "build_ext", "--inplace", CFLAGS="-O0 -fopenmp", LDFLAGS="-fopenmp")
     assert run(folder, "demo.py", OMP_NUM_THREADS="1") == run(
         folder, "demo.py", OMP_NUM_THREADS="4"
