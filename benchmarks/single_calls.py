@@ -42,13 +42,16 @@ def _from_c() -> Iterator[str]:
 
 def _own_laws_from_c() -> Iterator[str]:
     loops, (mass, T, mu), (u, dsigma) = c_loops(), hadrons(N), frames(N).values()
-    walls = dsigma * [0, 1, 1, 1]
+    walls, target = dsigma * [0, 1, 1, 1], {"avx512": 5, "avx2": 7}.get(qstat.simd_path())
 
     def calls(loop: Callable[..., None], *more: object) -> list[partial[None]]:
         return [partial(loop, mass, T, mu - mass, q, *more) for q in (-1, 0, 1)]
 
-    each, target = calls(loops.fill_each, np.empty(N)), {"avx512": 5, "avx2": 7}
-    yield _in_loop("C: `fill_each`, the slowest statistics", each, target.get(qstat.simd_path()))
+    each = calls(loops.fill_each, np.empty(N))
+    yield _in_loop("C: `fill_each`, the slowest statistics", each, target)
+    photons, electrons = (0 * mass, T, 0 * mu, -1), (mass, T, 5 * T, 1)
+    each = [partial(loops.fill_each, *gas, np.empty(N)) for gas in (photons, electrons)]
+    yield _in_loop("C: the same for photons or degenerate fermions", each, target)
     each = calls(loops.fill_four_momenta_each, u, dsigma, np.empty((N, 4)))
     yield _in_loop("C: `fill_four_momenta_each`, with flows and time-like elements", each, None)
     yield _in_loop("C: `draw_between`", calls(loops.draw_between), None)

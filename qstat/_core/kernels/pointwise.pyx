@@ -16,24 +16,28 @@ cdef void densities(const ScaledLaw* law, double* values, int n) noexcept nogil:
         store(values + k * LANES, density(&laws, load(values + k * LANES)))
 
 
+cdef inline vec crossing_weight(const BinLaw* law, vec t, vec energy) noexcept nogil:
+    """Return flux.pxd's W, without the small factors that the caller keeps apart from underflow."""
+    cdef double span = max(law.span, 1e-100)
+    cdef Elements element = Elements(
+        splat(-law.recession), splat(1.0), splat(1.0 / span), splat(law.origin)
+    )
+    return flux_weight(&element, span * t, energy)
+
+
 cdef void densities_in_bin(const BinLaw* law, double* values, int n) noexcept nogil:
     """Replace up to BATCH positions with their densities, in two short passes for speed."""
     cdef ScaledLaws laws = spread(&law.law)
     cdef double states[ROOM]
     cdef vec t, p, energy, rise
     cdef Py_ssize_t k
-    # This interval cancels the span, which the caller has taken out of W lest it underflow.
-    cdef double span = max(law.span, 1e-100)
-    cdef Elements element = Elements(
-        splat(-law.recession), splat(1.0), splat(1.0 / span), splat(law.origin)
-    )
     for k in range(vectors(n)):
         t = load(values + k * LANES)
         p = law.origin + law.span * t
         energy = energy_of(laws.a, law.speed * p)
         store(states + k * LANES, phase_space(&laws, p, energy))
         if law.crossing:
-            store(states + k * LANES, p * p * flux_weight(&element, span * t, energy))
+            store(states + k * LANES, p * p * crossing_weight(law, t, energy))
         store(values + k * LANES, rise_at(law, t, energy))
     for k in range(vectors(n)):
         rise = load(values + k * LANES)

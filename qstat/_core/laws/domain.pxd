@@ -62,12 +62,12 @@ cdef inline vec gas_status(vec mass, vec T, vec mu, vec excess, vec q) noexcept 
 
 
 cdef inline mask plainly_inside(vec mass, vec T, vec excess, vec q) noexcept nogil:
-    """Test a quick sufficient condition for gas_status to be OK. Most massive gases pass."""
+    """Test a quick sufficient condition for gas_status to be OK. Most gases pass."""
     cdef vec zero = splat(0.0)
     return (
         is_warm(T)
-        & at_most(T * 1e-12, mass) & at_most(mass, T * 1e12)
-        & at_most(splat(-1e308), excess) & at_most(excess, zero)
+        & (at_most(T * 1e-12, mass) | equal(mass, zero)) & at_most(mass, T * 1e12)
+        & at_most(splat(-1e308), excess) & at_most(excess, (q + 1.0) * (T * 4e8))
         & (equal(q, zero) | equal(absolute(q), splat(1.0)))
     )
 
