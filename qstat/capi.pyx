@@ -1,8 +1,8 @@
 """The cimport API, built on the same kernels as the Python API, and documented in capi.pxd.
 
 A law is one distribution with its parameters. A ticket is the random word that decides a draw.
-Every function that computes with doubles does so between enter() and leave(), which turn a caller's
-floating-point traps off; see _core/float_modes.h.
+Arithmetic that could trap lies between enter() and leave(), which turn a caller's floating-point
+traps off; see _core/float_modes.h.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -285,19 +285,38 @@ cdef inline int usable(
     return OK if law.serial else NOT_PREPARED
 
 
+cdef inline uint64_t streak_length(const Law* law, Stream* stream) noexcept nogil:
+    """Return how many draws in a row from this law came before the latest, or 0 for a bitgen."""
+    cdef uint64_t position = stream.position - 1
+    if stream.serial != law.serial:
+        stream.serial, stream.streak_start, stream.ahead_end = law.serial, position, 0
+    return 0 if stream.outside else position - stream.streak_start
+
+
+cdef inline bint squeezed(
+    const Law* law, Stream* stream, uint64_t ticket, vec* size
+) noexcept nogil:
+    """Return whether a strip's squeeze settles the draw, and if so set `size`. This cannot trap."""
+    cdef const one_law.Prepared* prepared = &law.prepared
+    if prepared.strips_from or prepared.extent == one_law.STILL:
+        return False
+    if streak_length(law, stream) >= WIDEST:
+        return False
+    cdef Strip strip = locate(prepared.strips.cells, prepared.strips.count, ticket)
+    if strip.level * strip.stretch >= 1.0:
+        return False
+    strip.width = inside(strip.width)  # beyond the squeeze, the product with it may overflow
+    return under_squeeze(&strip, size)
+
+
 cdef double size_afresh(const Law* law, Stream* stream, uint64_t ticket) noexcept nogil:
     """Draw |p|/T for `ticket`, which must be the stream's latest."""
     cdef const one_law.Prepared* prepared = &law.prepared
-    cdef uint64_t position = stream.position - 1
-    if prepared.extent == one_law.STILL:
-        return 0.0
-    if stream.serial != law.serial:
-        stream.serial, stream.streak_start, stream.ahead_end = law.serial, position, 0
+    cdef uint64_t position = stream.position - 1, streak = streak_length(law, stream)
     cdef int n, offset = position % BLOCK
-    if not stream.outside and position - stream.streak_start >= WIDEST:
+    if streak >= WIDEST:
         # Compute no more values than the streak has had, so at most half of the work is wasted.
-        n = <int>min(position - stream.streak_start, <uint64_t>(BLOCK - offset))
-        n = one_law.batch_size(prepared, 0, n, BLOCK)
+        n = one_law.batch_size(prepared, 0, <int>min(streak, <uint64_t>(BLOCK - offset)), BLOCK)
         one_law.redeem(
             prepared, stream.cipher, 0, stream.words + offset, 1.0, stream.ahead + offset, n
         )
@@ -308,10 +327,19 @@ cdef double size_afresh(const Law* law, Stream* stream, uint64_t ticket) noexcep
     cdef Envelopes hat = Envelopes(own.x_minus, own.x_plus, own.tail, own.height)
     if prepared.strips_from:
         return size_under(&hat, &laws, NULL, stream.cipher, ticket)
-    cdef Strip strip = locate(prepared.strips.cells, prepared.strips.count, ticket)
+    cdef double size
+    one_law.redeem(prepared, stream.cipher, 0, &ticket, 1.0, &size, 1)
+    return size
+
+
+cdef inline double guarded_size(const Law* law, Stream* stream, uint64_t ticket) noexcept nogil:
+    """Draw |p|/T, and call enter() only if that is needed: it takes as long as a quick draw."""
     cdef vec size
-    if not under_squeeze(&strip, &size):
-        one_law.redeem(prepared, stream.cipher, 0, &ticket, 1.0, <double*>&size, 1)
+    if squeezed(law, stream, ticket, &size):
+        return size
+    cdef Modes callers = enter()
+    size = inside(size_afresh(law, stream, ticket))
+    leave(callers, OK)
     return size
 
 
@@ -321,16 +349,13 @@ cdef inline bint is_ahead(const Law* law, const Stream* stream) noexcept nogil:
 
 cdef int draw_afresh(const Law* law, Stream* stream, double* p) noexcept nogil:
     cdef int status = usable(law, stream, 1, p)
-    if status != OK:
-        return status
-    cdef Modes callers = enter()
-    p[0] = size_afresh(law, stream, next_ticket(stream)) * law.prepared.unit
-    return leave(callers, OK)
+    if status == OK:
+        p[0] = guarded_size(law, stream, next_ticket(stream)) * law.prepared.unit
+    return status
 
 
 cdef int draw(const Law* law, Stream* stream, double* p) noexcept nogil:
     if law and stream and p and is_ahead(law, stream):
-        # This product is finite, so it cannot trap and needs no enter().
         p[0] = stream.ahead[stream.position % BLOCK] * law.prepared.unit
         stream.position += 1
         return OK
@@ -389,11 +414,9 @@ cdef int draw_once(
 cdef inline int one_from_law(
     const Law* law, const double* u, const double* dsigma, Stream* stream, double* p
 ) noexcept nogil:
-    cdef int status = usable(law, stream, 1, p)
-    if status != OK:
-        return status
     cdef ScaledLaws laws = spread(&law.prepared.law)
     cdef Passage passage
+    cdef int status
     cdef bint moving = u or dsigma
     if moving:
         status = set_passage(&passage, &laws, u, dsigma)
@@ -403,7 +426,7 @@ cdef inline int one_from_law(
     if moving and passage.space_like and still and passage.frame.s0 <= 0.0:
         return NO_FLUX
     cdef bint ahead = is_ahead(law, stream)
-    cdef double size = stream.ahead[stream.position % BLOCK] if ahead else 0.0
+    cdef vec size = stream.ahead[stream.position % BLOCK] if ahead else 0.0
     cdef uint64_t ticket = next_ticket(stream)
     cdef const Outflow* known = NULL
     if moving and passage.space_like and not still:
@@ -412,7 +435,7 @@ cdef inline int one_from_law(
         size = size_through(
             &passage, &laws, law.prepared.envelope.height, known, stream.cipher, ticket
         )
-    elif not ahead:
+    elif not (ahead or squeezed(law, stream, ticket, &size)):
         size = size_afresh(law, stream, ticket)
     cdef Direction direction = last_direction(stream, ticket)
     write_four_momentum(
@@ -421,9 +444,28 @@ cdef inline int one_from_law(
     return OK
 
 
+cdef inline void one_at_rest(const Law* law, Stream* stream, double* p) noexcept nogil:
+    """Draw without a flow or an element. Every number here is finite, so nothing can trap."""
+    cdef bint ahead = is_ahead(law, stream)
+    cdef uint64_t ticket = next_ticket(stream)
+    cdef double size
+    if ahead:
+        size = stream.ahead[(stream.position - 1) % BLOCK]
+    else:
+        size = guarded_size(law, stream, ticket)
+    cdef Direction direction = last_direction(stream, ticket)
+    write_four_momentum(NULL, &direction, law.prepared.law.a, size, law.prepared.unit, p)
+
+
 cdef int draw_four_momentum(
     const Law* law, const double* u, const double* dsigma, Stream* stream, double* p
 ) noexcept nogil:
+    cdef int status = usable(law, stream, 1, p)
+    if status != OK:
+        return status
+    if not (u or dsigma or law.prepared.extent == one_law.STILL):
+        one_at_rest(law, stream, p)
+        return OK
     cdef Modes callers = enter()
     return leave(callers, one_from_law(law, u, dsigma, stream, p))
 

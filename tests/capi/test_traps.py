@@ -61,6 +61,14 @@ def valid_cases(n, seed):
     return cases
 
 
+def sharp_cases(n, seed):
+    """Return Fermi spheres, in whose last strip the density falls by hundreds of decades."""
+    cases = valid_cases(n, seed)
+    cases["q"], cases["options"], cases["low"], cases["high"] = 1, 0, 0, INF
+    cases["kinetic_mu"] = cases["T"] * 10 ** np.random.default_rng(seed).uniform(5, 17, n)
+    return cases
+
+
 def odd_cases(n, seed):
     """Return cases in which any argument may be extreme or invalid."""
     rng, cases = np.random.default_rng(seed), valid_cases(n, seed)
@@ -75,6 +83,7 @@ def odd_cases(n, seed):
     ("make", "seed", "least"),
     [
         (valid_cases, 1, 0.5),
+        (sharp_cases, 1, 0.5),
         (odd_cases, 2, 0.15),
         *[pytest.param(odd_cases, seed, 0.15, marks=pytest.mark.deep) for seed in range(3, 40)],
     ],
