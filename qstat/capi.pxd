@@ -58,7 +58,8 @@ cdef enum:  # status
 cdef const char* message(int status) noexcept nogil
 
 # Functions that make a stream or a law return NULL if memory runs out or an argument is not valid.
-# Every pair (seed, sequence) gives an independent stream.
+# Every pair (seed, sequence) gives an independent stream. stream_new(42, 0) does not give the
+# numbers of Python's rng=42; docs/guides/compiled.md shows how to get those.
 cdef Stream* stream_new(uint64_t seed, uint64_t sequence) noexcept nogil
 # Makes an independent child of a stream, one for each index below 2^63. The parent is not changed,
 # unless it comes from stream_from_bitgen.

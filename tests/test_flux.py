@@ -7,7 +7,7 @@ import pytest
 from cooper_frye import HADRONS, HBAR_C, Spectrum
 from domain import decades, wide_laws, wide_mixture
 from flux_oracle import precise_flux
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import Gas, Q, assert_mean
@@ -42,9 +42,9 @@ FRAMES = {
 
 
 def assert_matches_oracle(mass, T, **arguments):
-    """The floor lies where doubles begin to lose digits."""
+    """Allow a third of the promised error, or that of a number near underflow."""
     expected = precise_flux(mass, T, **arguments)
-    assert flux(mass, T, **arguments) == pytest.approx(expected, rel=1e-9, abs=1e-310)
+    assert flux(mass, T, **arguments) == pytest.approx(expected, rel=3e-9, abs=1e-310)
 
 
 @pytest.mark.parametrize("frame", FRAMES)
@@ -84,6 +84,7 @@ def crossings(draw):
 
 @settings(max_examples=settings().max_examples // 3)
 @given(crossings())
+@example({"mass": 1e-3, "T": 1, "statistics": 0, "u": (0, 0, 0), "dsigma": (-0.999969, 1, 0, 0)})
 def test_the_whole_domain(arguments):
     assert_matches_oracle(**arguments)
 

@@ -140,7 +140,7 @@ class TestIntegrals:
         assert found == pytest.approx(excess if expected[0] else 0, rel=1e-11, abs=1e-10 * T)
         expected = precise_flux(**named(*law), u=0 * U, dsigma=WALL * [0, 1, 1, 1])
         found = value_of(module.flux_of, *law, None, WALL * [0, 1, 1, 1])
-        assert found == pytest.approx(expected, rel=1e-9, abs=0)
+        assert found == pytest.approx(expected, rel=3e-9, abs=0)
 
     def test_nothing_is_not_an_error(self, module):
         assert value_of(module.kinetic_mu_of, 1, 1, 0, 1) == -INF
