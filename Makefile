@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 COMPILED := $(shell find qstat -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: demo test test-deep test-arm fuzz lint bench docs pictures tables hadrons wheel wheel-check clean
+.PHONY: demo test test-deep test-arm fuzz lint bench docs pictures tables hadrons wheel wheel-check libqstat clean
 
 demo: $(VENV)/built  ## draw the paper's four cases, and test their fit
 	$(BIN)/python -m qstat validate --seed 1
@@ -16,7 +16,7 @@ test: $(VENV)/built $(VENV)/tools
 test-deep: $(VENV)/built $(VENV)/tools  ## also the long statistical runs, and deep property tests
 	QSTAT_EXAMPLES=5000 $(PYTEST) -m ''
 
-test-arm: $(VENV)/installed  ## build for aarch64, and run the digests and more under qemu-user
+test-arm: $(VENV)/built  ## build for aarch64, and run the digests and more under qemu-user
 	bash .ci/test-arm $(abspath $(BIN)/python) $(ARM_TESTS)
 
 fuzz: $(VENV)/built $(VENV)/tools  ## fuzz the text conversions under AddressSanitizer, with GCC
@@ -46,17 +46,20 @@ hadrons: $(VENV)/built $(VENV)/tools  ## derive the standard hadron table from t
 
 # Only Linux wheels need repair, to get a manylinux tag: qstat links no library but the system's.
 wheel: $(VENV)/tools  ## leave an sdist, and a wheel built from it, in dist/
-	rm -rf dist
+	rm -f dist/qstat_sampler-*
 	mkdir -p build
 	$(BIN)/python -m build >build/wheel.log 2>&1 || { cat build/wheel.log; exit 1; }
 ifeq ($(shell uname -s),Linux)
 	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist dist/*-linux_*.whl
 	rm dist/*-linux_*.whl
 endif
-	@wc -c dist/*
+	@wc -c dist/qstat_sampler-*
 
 wheel-check: wheel  ## install that wheel without a compiler, and use it outside the checkout
 	bash .ci/check-wheel $(abspath $(BIN)/python)
+
+libqstat: $(VENV)/built  ## leave the sampler for C, C++ and Fortran in dist/, as plain C files
+	$(BIN)/python -m scripts.libqstat dist
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

@@ -9,6 +9,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from scripts.libqstat.build import installed, unpacked
+
 ROOT = Path(__file__).resolve().parents[1]
 # A block after a comment needs something that is not at hand, such as a cluster.
 BLOCK = re.compile(r"(?<!-->\n)^```(python|sh|toml|cython)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -45,6 +47,8 @@ def draw_pictures() -> None:
     pages += (ROOT / "README.md").read_text("utf-8")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
+        bundle = unpacked(Path(folder))
+        os.environ["CMAKE_PREFIX_PATH"] = str(installed(bundle, bundle))
         for page in sorted(ROOT.glob("docs/tutorials/*.md")):
             run_examples(page)
         _run_shell(_OTHER_PICTURES)

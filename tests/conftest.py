@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from bundle import Builds
 from hypothesis import HealthCheck, settings
 
 import qstat
@@ -44,6 +45,13 @@ def on_every_path():
 
     yield call
     dispatch.select_path(before)
+
+
+@pytest.fixture(scope="session")
+def libqstat(tmp_path_factory):
+    """The builds of libqstat, in a folder that all processes of this run share."""
+    folder = tmp_path_factory.getbasetemp()
+    return Builds(folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder)
 
 
 @pytest.fixture

@@ -1,11 +1,11 @@
 """The examples in the README and the manual run, and what they name exists."""
 
 import re
-import sys
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+from bundle import FC, need
 
 from scripts.manual import BLOCK, ROOT, run_examples
 
@@ -19,9 +19,11 @@ def name_of(page):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name_of
 )
-def test_examples_run(page, tmp_path, monkeypatch):
-    if page.stem == "cpp" and sys.platform != "linux":
-        pytest.skip("the flags that embed Python differ")
+def test_examples_run(page, tmp_path, monkeypatch, libqstat):
+    if page.stem == "libqstat":
+        need(FC[0])
+    if page.stem in ("cpp", "libqstat"):
+        monkeypatch.setenv("CMAKE_PREFIX_PATH", str(libqstat.prefix))
     monkeypatch.chdir(tmp_path)
     Path("surface.dat").write_text("10 0 0  50 0 0  0.5 0" + " 0" * 8)  # stands for the reader's
     run_examples(page)
