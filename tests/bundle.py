@@ -1,4 +1,4 @@
-"""Builds of libqstat for the tests. Each is made once in a run, whichever process needs it first."""
+"""Builds of libqstat for the tests. Each is made once in a run, by the first process to ask."""
 
 import fcntl
 import os

@@ -9,9 +9,10 @@ from scripts.libqstat import ROOT
 
 
 def unpacked(folder: Path) -> Path:
-    """Generate the archive in an existing folder, unpack it there, and return the bundle's folder."""
+    """Generate the archive in `folder`, unpack it there, and return the bundle's folder."""
     name = f"libqstat-{__version__}"
-    subprocess.run([sys.executable, "-m", "scripts.libqstat", folder], cwd=ROOT, check=True)
+    generate = [sys.executable, "-m", "scripts.libqstat", str(folder)]
+    subprocess.run(generate, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
     subprocess.run(["tar", "xf", f"{name}.tar.gz"], cwd=folder, check=True)
     return folder / name
 

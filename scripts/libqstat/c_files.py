@@ -1,9 +1,8 @@
 """Write the bundle's C files, each of which holds what one part of the sampler reaches."""
 
 import re
+from importlib.metadata import version
 from pathlib import Path
-
-import Cython
 
 from scripts.libqstat import ROOT, tables
 from scripts.libqstat.cython_output import c_name, source_of
@@ -31,7 +30,7 @@ def c_files(interface: Interface, folder: Path) -> dict[str, str]:
 
     entries = "\n".join(map(_entry, interface.functions))
     files = {
-        "qstat.c": _file(
+        "qstat_api.c": _file(
             "The functions of qstat.h",
             '#define QSTAT_SINGLE_DRAWS\n#include "private/compiler.h"\n',
             _code(sources, api),
@@ -67,7 +66,7 @@ def c_files(interface: Interface, folder: Path) -> dict[str, str]:
 def _file(title: str, *parts: str) -> str:
     comment = (
         f"/* {title}.\n"
-        f" * Generated from qstat's sources with Cython {Cython.__version__}. Do not edit. */\n"
+        f" * Generated from qstat's sources with Cython {version('cython')}. Do not edit. */\n"
     )
     return "\n".join([comment, *parts])
 
@@ -133,4 +132,4 @@ def _entry(function: Function) -> str:
     arguments = ", ".join(parameter.name for parameter in function.parameters)
     call = f"{c_name(CAPI, function.name)}({arguments});"
     keyword = "" if function.result == "void" else "return "
-    return f"{function.head} {{\n    {start}\n    {keyword}{call}\n}}\n"
+    return f"QSTAT_ENTRY\n{function.head} {{\n    {start}\n    {keyword}{call}\n}}\n"

@@ -1,6 +1,7 @@
 """Read the C API from the package's qstat.h, and write the bundle's qstat.h from it."""
 
 import re
+import textwrap
 from dataclasses import dataclass
 from string import Template
 
@@ -47,12 +48,19 @@ def read_interface() -> Interface:
     header = header.replace("Py_ssize_t", "ptrdiff_t")
     # The first two paragraphs of the opening comment are about Python.
     rules = header.partition("\n */\n")[0].split("\n *\n", 2)[2]
-    rules = rules.replace("Except for qstat_import(), every", "Every")
+    rules = _refilled(rules.replace("Except for qstat_import(), every", "Every"))
     definitions = re.search(r".*^#include [^\n]*\n+(.*?)\n+/\* The machinery", header, re.M | re.S)
     if not definitions:
         raise BundleError("qstat.h must have its types and constants before '/* The machinery'")
     functions = [_function(match) for match in _FUNCTION.finditer(header) if match[3] != "import"]
     return Interface(rules, definitions[1], functions)
+
+
+def _refilled(comment: str) -> str:
+    """Fill the lines of each paragraph of a C comment."""
+    paragraphs = re.sub(r"(?m)^ \* ?", "", comment).split("\n\n")
+    lines = (textwrap.indent(textwrap.fill(text, 97), " * ") for text in paragraphs)
+    return "\n *\n".join(lines)
 
 
 def _function(match: re.Match[str]) -> Function:

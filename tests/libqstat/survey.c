@@ -1,8 +1,9 @@
-/* Calls every function of qstat.h across the domain and outside it, and prints a line for each call:
+/* Calls every function of qstat.h inside and outside the domain, and prints a line for each call:
  * the function, the gas, the status and a digest of the results. The code is both C99 and C++.
  *
  * SURVEY_MODES=traps turns floating-point traps on during the calls. SURVEY_MODES=rounding rounds
- * upwards, and flushes tiny numbers to zero. Neither may change a line. */
+ * upwards, and flushes tiny numbers to zero. Neither may change a line, and no call may change
+ * the modes. */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
@@ -34,10 +35,20 @@ static const double bins[][2] = {{0, INFINITY}, {0, 0.5},  {1, 2}, {300, 302}, {
                                  {0, NAN},      {INFINITY, INFINITY}, {1, 1 + DBL_EPSILON}};
 
 static fenv_t modes;
+static unsigned chosen_modes;
 static double mass, T, kinetic_mu, mu, p[4 * LONG];
 static int q, weight;
 static qstat_stream *stream;
 static qstat_law *law;
+
+/* Returns a number that describes the present traps and rounding. */
+static unsigned present_modes(void) {
+#ifdef __x86_64__
+    return _mm_getcsr() & 0xffc0;
+#else
+    return fegetround();
+#endif
+}
 
 static void choose_modes(const char *name) {
     if (strcmp(name, "traps") == 0) {
@@ -52,11 +63,13 @@ static void choose_modes(const char *name) {
     }
     feclearexcept(FE_ALL_EXCEPT);
     fegetenv(&modes);
+    chosen_modes = present_modes();
     fesetenv(FE_DFL_ENV);
 }
 
 static void report(const char *name, int status, int n) {
     uint64_t hash = 0, word;
+    assert(present_modes() == chosen_modes);
     fesetenv(FE_DFL_ENV);
     for (int i = 0; i < n; i++) {
         memcpy(&word, p + i, sizeof word);
@@ -71,9 +84,12 @@ static void report(const char *name, int status, int n) {
 /* Makes a call that writes n doubles to p, in the chosen modes. */
 #define CALL(name, arguments, n) (fesetenv(&modes), report(#name, qstat_##name arguments, n))
 
+/* The last bit of qstat_draw follows the caller's direction of rounding, as the manual says. */
 static int draw_several(void) {
-    int status = QSTAT_OK;
+    int status = QSTAT_OK, direction = fegetround();
+    fesetround(FE_TONEAREST);
     for (int i = 0; i < SHORT; i++) status |= qstat_draw(law, stream, p + i);
+    fesetround(direction);
     return status;
 }
 
@@ -134,6 +150,7 @@ static void survey_streams(void) {
         survey_gas(1);
         CALL(stream_save, (stream, state), 0);
         memcpy(p, state, sizeof state);
+        fesetenv(&modes);
         report("state", QSTAT_OK, 4);
         CALL(stream_seed, (stream, 5, 6), 0);
         CALL(stream_restore, (stream, state), 0);
@@ -159,7 +176,7 @@ int main(void) {
                 mass = masses[i];
                 T = temperatures[j];
                 kinetic_mu = potentials[k] * (T == 0 ? 1 : T);
-                if (kinetic_mu != kinetic_mu) kinetic_mu = NAN; /* its sign depends on the processor */
+                if (isnan(kinetic_mu)) kinetic_mu = NAN; /* its sign depends on the processor */
                 mu = mass + kinetic_mu;
                 for (q = -1; q <= 1; q++) {
                     for (weight = 0; weight <= 1; weight++) survey_gas(turn++);

@@ -32,9 +32,8 @@ def test_the_header_and_the_fortran_module_have_the_list_of_the_pxd(libqstat):
     assert {name for name, _ in listed} == set(capi.__pyx_capi__)
     assert functions(r"^\w[^(\n]*qstat_(\w+)\(([^)]*)\);", header) == listed
     assert functions(r"^  (?:function|subroutine) qstat_(\w+)\(([^)]*)\)", module) == listed
-    assert re.findall(r"public :: qstat_(\w+_\w+|[^sbl]\w+)$", module, re.MULTILINE) == [
-        name for name, _ in listed
-    ]
+    public = re.findall(r"^  public :: qstat_(\w+)", module, re.MULTILINE)
+    assert public == [name for name, _ in listed]
 
     constants = dict(re.findall(r"([A-Z_]+) = (-?\d+)", PXD))
     constants["API_VERSION"] = str(capi.API_VERSION)

@@ -101,18 +101,12 @@ def test_first_calls_may_come_from_many_threads_before_main(link):
     check_first_calls(link(*CXX, "-std=c++11", "-pthread", HERE / "first_calls.cpp"), runs=20)
 
 
-def test_a_program_for_the_embedded_header_compiles_without_python(link, tmp_path):
-    """Such a program may rely on names and headers that Python.h brought."""
-    (tmp_path / "old.c").write_text(
-        "#include <qstat.h>\n"
-        "int main(void) {\n"
-        "    Py_ssize_t n = INT_MAX;\n"
-        "    assert(qstat_import() == 0);\n"
-        "    free(malloc(strlen(qstat_message(errno))));\n"
-        '    printf("%g", fabs((double)qstat_fill(NULL, NULL, n, NULL)));\n'
-        "}\n"
-    )
-    assert run(link(*CC, "-std=c99", *STRICT, "old.c")) == "13"
+def test_a_program_for_the_embedded_header_compiles_without_python(libqstat, link, tmp_path):
+    program = HERE / "embedded.c"
+    (tmp_path / "old.c").write_text(re.sub(r".*/\* needs Python \*/\n", "", program.read_text()))
+    found = run(link(*CC, "-std=c99", *STRICT, "old.c")).splitlines()
+    assert len(found) == 5
+    assert found == libqstat.output_of_package(program)
 
 
 def test_the_example_of_the_readme(libqstat, link, tmp_path):
@@ -147,6 +141,12 @@ def test_a_flag_that_would_change_the_bits_stops_the_build(libqstat, flag):
         assert "would change libqstat's results" in done.stderr
 
 
+def test_a_cpp_compiler_stops_with_advice(libqstat):
+    done = subprocess.run([*CXX, "-E", libqstat.source / "qstat_api.c"], capture_output=True)
+    assert done.returncode != 0
+    assert b"compile them with cc" in done.stderr
+
+
 FLAGS = [
     "-O0 -march=native",
     "-O2",
@@ -157,7 +157,7 @@ FLAGS = [
     "-O2 -march=native -fassociative-math -fno-signed-zeros -fno-trapping-math",
     "-O2 -freciprocal-math",
     "-O2 -ffast-math -fno-finite-math-only",
-    "-O1 -g -fsanitize=address",
+    "-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all",
 ]
 
 
@@ -176,6 +176,19 @@ def test_no_flag_changes_the_bits_in_silence(libqstat, check_survey, tmp_path, c
     assert done.returncode == 0, done.stderr
     for path in available_paths():
         check_survey(tmp_path / "program", QSTAT_SIMD=path, SURVEY_MODES="traps")
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_link_time_optimisation_does_not_bring_the_callers_flags(
+    libqstat, link, tmp_path, compiler
+):
+    need(compiler)
+    command = [compiler, "-O3", "-march=native", "-flto"]
+    objects = compile_objects(libqstat.source, tmp_path, *command)
+    self_test = libqstat.source / "test" / "self_test.c"
+    program = link(*command, "-funsafe-math-optimizations", self_test, objects=objects)
+    assert {line.split()[0] for line in run(program).splitlines()} == {"ok"}
 
 
 @pytest.mark.deep

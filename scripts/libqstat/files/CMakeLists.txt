@@ -22,7 +22,7 @@ option(QSTAT_INSTALL "Install libqstat with the project" ${standalone})
 option(QSTAT_SELF_TEST "Build the self-test, for ctest" ${standalone})
 
 add_library(qstat
-  qstat.c qstat_core.c qstat_tables.c
+  qstat_api.c qstat_core.c qstat_tables.c
   qstat_portable.c qstat_two_lanes.c qstat_avx2.c qstat_avx512.c)
 add_library(qstat::qstat ALIAS qstat)
 target_include_directories(qstat PUBLIC

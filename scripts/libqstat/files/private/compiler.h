@@ -1,11 +1,14 @@
 /* Every C file of libqstat starts with this header. It makes the compiler round each operation as
  * the source has it, whatever the flags, or else stops the build. */
 
+#if defined(__cplusplus)
+#error "libqstat's files are C: compile them with cc, and link the objects to your C++ program"
+#endif
 #if !defined(__GNUC__)
 #error "libqstat needs GCC, Clang, or a compiler that accepts their extensions"
 #endif
 #if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
-#error "-ffast-math, -Ofast and -ffinite-math-only would change libqstat's results: add -fno-fast-math"
+#error "-ffast-math, -Ofast or a part of them would change libqstat's results: add -fno-fast-math"
 #endif
 /* The value 16 only says that half-precision numbers are computed as such. */
 #if __FLT_EVAL_METHOD__ != 0 && __FLT_EVAL_METHOD__ != 16
@@ -70,6 +73,8 @@ QSTAT_WITH_FMA __attribute__((used)) static void check_flags(double x, double y,
 }
 #endif
 
+/* Link-time optimisation must not move the library's arithmetic into code with other flags. */
+#define QSTAT_ENTRY __attribute__((noinline))
 /* Functions that the library's files share are not exported from a shared library. */
 #define QSTAT_HIDDEN __attribute__((visibility("hidden")))
 

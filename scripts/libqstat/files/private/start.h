@@ -1,5 +1,5 @@
 /* The work that the Python package does on import. libqstat does it once, in its first call.
- * qstat.c includes this file after the generated code. */
+ * qstat_api.c includes this file after the generated code. */
 
 #include <fenv.h>
 

@@ -65,11 +65,11 @@ static const struct {
     int (*run)(void);
     uint64_t digest;
 } checks[] = {
-    {"one law", one_law, 0x0u},
-    {"four-momenta", four_momenta, 0x0u},
-    {"single draws", single_draws, 0x0u},
-    {"a law for each particle", own_laws, 0x0u},
-    {"bins and densities", bins_and_densities, 0x0u},
+    {"one law", one_law, 0x9b98c3ad98bf97dbu},
+    {"four-momenta", four_momenta, 0xbaf31ff9f2d5c5dbu},
+    {"single draws", single_draws, 0x2800ed25b455192bu},
+    {"a law for each particle", own_laws, 0xe9b51318f9162d2bu},
+    {"bins and densities", bins_and_densities, 0xba4f3c7f67bb5ec9u},
 };
 
 /* Returns a hash of the bits in p. */
