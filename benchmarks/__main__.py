@@ -14,6 +14,7 @@ GROUPS = (
     "varying",
     "four_momenta",
     "single_calls",
+    "libqstat",
     "two_lanes",
     "plasma",
     "events",
