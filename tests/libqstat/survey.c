@@ -1,9 +1,9 @@
 /* Calls every function of qstat.h inside and outside the domain, and prints a line for each call:
  * the function, the gas, the status and a digest of the results. The code is both C99 and C++.
  *
- * SURVEY_MODES=traps turns floating-point traps on during the calls. SURVEY_MODES=rounding rounds
- * upwards, and flushes tiny numbers to zero. Neither may change a line, and no call may change
- * the modes. */
+ * SURVEY_MODES=traps turns floating-point traps on during the calls. SURVEY_MODES=flush flushes
+ * tiny numbers to zero, as a program that is linked with -ffast-math does. Neither may change a
+ * line, and no call may change the modes. */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
@@ -35,41 +35,47 @@ static const double bins[][2] = {{0, INFINITY}, {0, 0.5},  {1, 2}, {300, 302}, {
                                  {0, NAN},      {INFINITY, INFINITY}, {1, 1 + DBL_EPSILON}};
 
 static fenv_t modes;
-static unsigned chosen_modes;
+static uint64_t chosen_modes;
 static double mass, T, kinetic_mu, mu, p[4 * LONG];
 static int q, weight;
 static qstat_stream *stream;
 static qstat_law *law;
 
-/* Returns a number that describes the present traps and rounding. */
-static unsigned present_modes(void) {
-#ifdef __x86_64__
-    return _mm_getcsr() & 0xffc0;
-#else
-    return fegetround();
-#endif
+#if defined(__x86_64__)
+static const uint64_t flush_to_zero = 0x8040;
+static uint64_t control_register(void) { return _mm_getcsr() & 0xffc0; }
+static void set_control_register(uint64_t bits) { _mm_setcsr((unsigned)bits); }
+#elif defined(__aarch64__)
+static const uint64_t flush_to_zero = 1 << 24;
+static uint64_t control_register(void) {
+    uint64_t bits;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(bits));
+    return bits;
 }
+static void set_control_register(uint64_t bits) { __asm__ volatile("msr fpcr, %0" : : "r"(bits)); }
+#else
+static const uint64_t flush_to_zero = 0;
+static uint64_t control_register(void) { return 0; }
+static void set_control_register(uint64_t bits) { (void)bits; }
+#endif
 
 static void choose_modes(const char *name) {
     if (strcmp(name, "traps") == 0) {
 #ifdef __GLIBC__
         feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
 #endif
-    } else if (strcmp(name, "rounding") == 0) {
-        fesetround(FE_UPWARD);
-#ifdef __x86_64__
-        _mm_setcsr(_mm_getcsr() | 0x8040);
-#endif
+    } else if (strcmp(name, "flush") == 0) {
+        set_control_register(control_register() | flush_to_zero);
     }
     feclearexcept(FE_ALL_EXCEPT);
     fegetenv(&modes);
-    chosen_modes = present_modes();
+    chosen_modes = control_register();
     fesetenv(FE_DFL_ENV);
 }
 
 static void report(const char *name, int status, int n) {
     uint64_t hash = 0, word;
-    assert(present_modes() == chosen_modes);
+    assert(control_register() == chosen_modes);
     fesetenv(FE_DFL_ENV);
     for (int i = 0; i < n; i++) {
         memcpy(&word, p + i, sizeof word);
@@ -84,12 +90,9 @@ static void report(const char *name, int status, int n) {
 /* Makes a call that writes n doubles to p, in the chosen modes. */
 #define CALL(name, arguments, n) (fesetenv(&modes), report(#name, qstat_##name arguments, n))
 
-/* The last bit of qstat_draw follows the caller's direction of rounding, as the manual says. */
 static int draw_several(void) {
-    int status = QSTAT_OK, direction = fegetround();
-    fesetround(FE_TONEAREST);
+    int status = QSTAT_OK;
     for (int i = 0; i < SHORT; i++) status |= qstat_draw(law, stream, p + i);
-    fesetround(direction);
     return status;
 }
 

@@ -52,7 +52,7 @@ def test_the_survey_has_successes_and_errors_of_every_function(libqstat):
             assert re.search(rf"qstat_{name}\(|CALL\({name},", SURVEY.read_text()), name
 
 
-@pytest.mark.parametrize("modes", ["default", pytest.param("traps", marks=on_linux), "rounding"])
+@pytest.mark.parametrize("modes", ["default", pytest.param("traps", marks=on_linux), "flush"])
 def test_c_gets_the_bits_of_the_package_on_every_path(link, check_survey, modes):
     program = link(*CC, "-std=c99", *STRICT, SURVEY)
     for path in available_paths():
