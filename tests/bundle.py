@@ -67,10 +67,8 @@ class Builds:
     @property
     def objects(self):
         """A build by a bare compiler, which is free to fuse products and sums."""
-        native = ["-march=native"] * (os.uname().machine == "x86_64")
-        folder = self._once(
-            "objects", lambda to: compile_objects(self.source, to, *CC, "-O2", *native, *STRICT)
-        )
+        flags = ["-O2", "-fPIC", *STRICT, *["-march=native"] * (os.uname().machine == "x86_64")]
+        folder = self._once("objects", lambda to: compile_objects(self.source, to, *CC, *flags))
         return sorted(folder.glob("*.o"))
 
     @property

@@ -1,14 +1,20 @@
 """The compiled bundle gives the package's bits, from C, C++ and Fortran, and needs no Python."""
 
+import ctypes
 import re
 import subprocess
 import sys
 from collections import Counter
+from ctypes import c_double, c_ssize_t, c_uint64, c_void_p
 from pathlib import Path
 
+import numpy as np
 import pytest
 from bundle import CC, CXX, FC, STRICT, compile_objects, need, run
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+import qstat
 from qstat import capi
 from qstat._core.simd.dispatch import available_paths
 
@@ -70,6 +76,28 @@ def test_fortran_gets_the_bits_of_the_package(libqstat, link):
     assert run(program).splitlines() == libqstat.output_of_package(HERE / "calls.c")
     called = set(re.findall(r"qstat_(\w+)\(", (HERE / "calls.f90").read_text()))
     assert called >= set(capi.__pyx_capi__)
+
+
+def test_any_gas_and_seed_give_the_four_momenta_of_a_sampler(link):
+    library = ctypes.CDLL(link(*CC, "-shared"))
+    library.qstat_stream_new.restype = library.qstat_law_new.restype = c_void_p
+    stream = c_void_p(library.qstat_stream_new(c_uint64(0), c_uint64(0)))
+    law = c_void_p(library.qstat_law_new())
+    scales = st.floats(-4, 4).map(lambda exponent: 10**exponent)
+
+    @settings(max_examples=100)
+    @given(st.just(0.0) | scales, scales, st.just(0.0) | scales, st.integers(-1, 1), st.integers(0))
+    def check(mass, T, distance, q, seed):
+        kinetic_mu, u = distance if q == 1 else -distance, np.array([0.3, -0.4, 1.2])
+        options = {"kinetic_mu": kinetic_mu, "statistics": q, "method": "strips", "rng": seed}
+        expected = qstat.Sampler.from_physical(mass, T, **options).four_momenta(20, u=u)
+        found, key = np.zeros((20, 4)), np.random.PCG64(seed).random_raw(2).tolist()
+        library.qstat_stream_seed(stream, *map(c_uint64, key))
+        library.qstat_law_prepare_kinetic(law, *map(c_double, (mass, T, kinetic_mu)), q, 0, 0)
+        library.qstat_fill_four_momenta(law, u.ctypes, None, stream, c_ssize_t(20), found.ctypes)
+        assert found.tobytes() == expected.tobytes()
+
+    check()
 
 
 @on_linux
