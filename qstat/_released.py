@@ -135,6 +135,7 @@ FIRST_RATIO, FIRST_EDGE = 1e12 * (1 + 1e-9), 1e9 * (1 + 1e-9)
 
 _FIRST_FORMATS = ("npy", "hdf5", "root")
 _SECOND_FORMATS = (*_FIRST_FORMATS, "oscar", "oscar.gz", "hepmc", "hepmc.gz")
+_THIRD_FORMATS = (*_SECOND_FORMATS, "smash", "urqmd", "oscar1997")
 _FIRST_QUANTITIES = ("momentum", "four_momentum", "kinetic_energy", "events")
 _FIRST_NUMBERS = (
     "A", "M", "mass", "T", "mu", "radius", "tau", "rho", "eta_max", "n", "a", "rho2",
@@ -168,7 +169,18 @@ _SECOND_PARAMETERS: _Known = {
     "coordinates": ("milne", "cartesian"),
     "bad_cells": ("skip",),
 }
-_CAMPAIGNS = {1: (_FIRST_FORMATS, _FIRST_PARAMETERS), 2: (_SECOND_FORMATS, _SECOND_PARAMETERS)}
+_THIRD_PARAMETERS: _Known = {
+    **_SECOND_PARAMETERS,
+    "pce": bool,
+    "known_to": ("urqmd", "smash"),
+    "viscosity": ("ptb", "linear", "grad"),
+    "surface_format": ("osu-hydro", "music", "music-old", "is3d", "vhlle", "vhlle-milne"),
+}
+_CAMPAIGNS = {
+    1: (_FIRST_FORMATS, _FIRST_PARAMETERS),
+    2: (_SECOND_FORMATS, _SECOND_PARAMETERS),
+    3: (_THIRD_FORMATS, _THIRD_PARAMETERS),
+}
 
 
 def older_versions_that_know(

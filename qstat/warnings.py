@@ -52,7 +52,7 @@ class RepairedInputWarning(QstatWarning):
 
 
 class LargeStressWarning(QstatWarning):
-    """The viscous stress exceeds the pressure in some cells, so the correction is limited there."""
+    """The viscous stress is too large for the correction, so the hadrons carry less of it."""
 
 
 class EnergyMismatchWarning(QstatWarning):

@@ -38,7 +38,7 @@ _DEFAULT_SHARD_SIZE = 10_000_000
 _LONGEST_MESSAGE = 2000
 _EVERY_JOB = ("name", "count", "shard_size")
 _KEYS = {**laws.KEYS, **sources.KEYS}
-_NOT_SCANNED = (*_EVERY_JOB, "hadrons", "source", *gases.LISTS, "collision", "quantity")
+_NOT_SCANNED = (*_EVERY_JOB, "hadrons", "source", *gases.LISTS, "collision", "columns", "quantity")
 
 
 @dataclass

@@ -96,10 +96,10 @@ def generate(
     Warns
     -----
     qstat.QstatWarning
-        If the viscous stress exceeds the pressure in some cells, or their shear tensor is not
-        transverse and traceless; the message gives their fraction of the volume. There is also a
-        warning if a file's viscous columns are ignored, if its energy density is far from that of
-        the gas, or if `first` is given without `rng`.
+        If the viscous stress exceeds the pressure in some cells, if the hadrons lose over a fifth
+        of the shear stress, or if the shear tensor is far from transverse and traceless. There is
+        also a warning if a file's viscous columns are ignored, if its energy density is far from
+        that of the gas, or if `first` is given without `rng`.
 
     Examples
     --------

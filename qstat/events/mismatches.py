@@ -11,7 +11,7 @@ from qstat.events.effects.viscosity.medium import medium_for
 from qstat.events.gas import HadronGas, medium_of
 from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.options import VISCOSITIES, Options
-from qstat.events.sources.cells import Cells
+from qstat.events.sources.cells import BULK_ROW, Cells
 from qstat.warnings import EnergyMismatchWarning, IgnoredInputWarning, Remarks
 
 _TOLERANCE = 0.25  # the allowed relative difference between the files' and the gas's e
@@ -26,7 +26,23 @@ def mismatches(cells: Cells, gas: HadronGas, options: Options) -> Remarks:
         forms = " or ".join(f'"{form}"' for form in VISCOSITIES)
         text = f"the surface's viscous columns are ignored without viscosity={forms} (--viscosity)"
         remarks.append(IgnoredInputWarning(f"{text}, because emission is ideal"))
-    return remarks + on_energy(energy_ratios(cells, gas))
+    on_energies = on_energy(energy_ratios(cells, gas))
+    if on_energies and options.viscosity and options.bulk:
+        on_energies = [EnergyMismatchWarning(f"{on_energies[0]}{_on_bulk(cells, gas)}")]
+    return remarks + on_energies
+
+
+def _on_bulk(cells: Cells, gas: HadronGas) -> str:
+    """Say how the bulk pressure compares with the gas's pressure, and with that of the files."""
+    assert cells.energy_sample is not None
+    pressures = _gas_at(cells.energy_sample.tobytes(), *medium_of(gas))[1]
+    if cells.stress is None or not cells.stress[BULK_ROW].any() or np.isnan(pressures).all():
+        return ""
+    bulk = np.average(np.abs(cells.stress[BULK_ROW]), weights=cells.volume)
+    text = f". The mean bulk pressure is {bulk / np.nanmean(pressures):.0%} of the gas's pressure"
+    if (own := cells.pressure_over_energy * cells.energy_sample[4].mean()) > 0:
+        text += f" and {bulk / own:.0%} of the file's"
+    return f"{text}, and the correction goes by the gas's"
 
 
 def energy_ratios(cells: Cells, gas: HadronGas) -> Floats:
@@ -36,7 +52,10 @@ def energy_ratios(cells: Cells, gas: HadronGas) -> Floats:
     """
     if cells.energy_sample is None:
         return np.empty(0)
-    return _ratios(cells.energy_sample.tobytes(), *medium_of(gas))
+    energy = cells.energy_sample[4]
+    with np.errstate(all="ignore"):
+        ratios = energy / _gas_at(cells.energy_sample.tobytes(), *medium_of(gas))[0]
+    return np.asarray(ratios)
 
 
 def on_energy(ratios: Floats) -> Remarks:
@@ -53,17 +72,18 @@ def on_energy(ratios: Floats) -> Remarks:
 
 
 @lru_cache(maxsize=8)
-def _ratios(sample: bytes, table: ParticleTable, codes: tuple[int, ...]) -> Floats:
+def _gas_at(sample: bytes, table: ParticleTable, codes: tuple[int, ...]) -> Floats:
+    """Return rows of a gas's e and P in the cells of an `energy_sample`, with NaN if unknown."""
     rows = np.frombuffer(sample).reshape(5, -1)
     T, mu, energy = rows[0], rows[1:4], rows[4]
     usual = (T >= _COLDEST) & (T <= _HOTTEST) & (np.abs(mu).sum(axis=0) <= _MOST_MU_OVER_T * T)
     usual &= energy > 0
-    ratios = np.full(T.size, np.nan)
+    found = np.full((2, T.size), np.nan)
     if usual.any():
         medium = medium_for(table, codes, False, tuple(bool(row.any()) for row in mu))
         with np.errstate(all="ignore"):
             points = np.vstack([np.ones(T.size), mu])[:, usual] / T[usual]
             pressure, anomaly = np.exp(medium.for_ptb(points)[:2])
-            ratios[usual] = energy[usual] / (3 * pressure + anomaly)
-    ratios.flags.writeable = False
-    return ratios
+            found[:, usual] = 3 * pressure + anomaly, pressure
+    found.flags.writeable = False
+    return found

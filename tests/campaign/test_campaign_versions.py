@@ -40,16 +40,24 @@ def test_nor_did_the_second(name):
     assert format_version(read_manifest(str(DATA / f"campaign-v2-{name}")).plan) == 2
 
 
+@pytest.mark.parametrize("name", ["half", "smash"])
+def test_nor_did_the_third(name):
+    assert format_version(read_manifest(str(DATA / f"campaign-v3-{name}")).plan) == 3
+
+
 @pytest.mark.parametrize(
     ("parameter", "version"),
     [
         ({"surface": ["a", "b"]}, 2),
         ({"viscosity": "ptb"}, 2),
-        ({"unheard_of": 1.0}, 3),
-        ({"unheard_of": False}, 3),
-        ({"surface_format": "another"}, 3),
-        ({"T": [0.1, 0.2]}, 3),
-        ({"particles": "standard"}, 3),
+        ({"viscosity": "grad", "pce": True, "known_to": "smash", "surface_format": "is3d"}, 3),
+        ({"eta_width": 0.2}, 4),
+        ({"columns": "tau x y"}, 4),
+        ({"unheard_of": 1.0}, 4),
+        ({"unheard_of": False}, 4),
+        ({"surface_format": "another"}, 4),
+        ({"T": [0.1, 0.2]}, 4),
+        ({"particles": "standard"}, 4),
     ],
 )
 def test_any_other_parameter_needs_a_later_version(plan, parameter, version):
@@ -61,7 +69,7 @@ def test_so_does_any_other_format_or_quantity(plan):
     assert format_version(plan) == 1
     assert format_version(replace(plan, format="oscar")) == 2
     assert format_version(replace(plan, format="smash")) == 3
-    assert format_version(with_last_point(plan, quantity="spin")) == 3
+    assert format_version(with_last_point(plan, quantity="spin")) == 4
 
 
 def test_a_worker_refuses_the_task_of_a_later_qstat(plan, tmp_path):

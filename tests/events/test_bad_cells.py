@@ -81,7 +81,7 @@ def test_nothing_to_skip_and_nothing_left():
 
 @pytest.mark.parametrize("kind", ["music", "binary", "vhlle"])
 def test_in_files(tmp_path, monkeypatch, kind):
-    for module in ("columns", "recognition"):
+    for module in ("columns", "binary"):
         monkeypatch.setattr(f"qstat.events.sources.files.{module}.BLOCK", 100)
     rows = np.tile(
         FULL.vhlle() if kind == "vhlle" else FULL.music(36 - 8 * (kind == "music")), (10, 1)

@@ -16,6 +16,7 @@ from outside_files import SURFACES, needs_outside_files
 from qstat.events import HadronGas, Surface, generate, yields
 from qstat.events.sources.cells import SHEAR_ROWS
 from qstat.events.sources.files.formats import SURFACE_FORMATS
+from qstat.events.sources.files.layout import layouts_of
 from qstat.events.sources.files.reading import read_files
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(emission is ideal$|not conserved across)")
@@ -135,9 +136,10 @@ class TestFormats:
         [(SLICE.osu(), "osu-hydro"), (BALL.music(), "music"), (BALL.vhlle(), "vhlle")],
     )
     def test_the_shear_tensor_has_each_codes_order_and_unit(self, rows, name):
-        matter = SURFACE_FORMATS[name].matter(rows.T)
-        expected = (SLICE if name == "osu-hydro" else BALL).shear(matter.u.T)
-        assert_allclose(SURFACE_FORMATS[name].stress(rows.T)[SHEAR_ROWS].T, expected, atol=1e-11)
+        layouts = layouts_of(SURFACE_FORMATS[name], SURFACE_FORMATS[name].text)
+        (layout,) = (each for each in layouts if len(each.columns) == rows.shape[1])
+        expected = (SLICE if name == "osu-hydro" else BALL).shear(layout.four_velocity(rows.T).T)
+        assert_allclose(layout.stress(rows.T)[SHEAR_ROWS].T, expected, atol=1e-11)
 
 
 class TestAgainstItself:

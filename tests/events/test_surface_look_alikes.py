@@ -81,7 +81,8 @@ class TestOldMusic:
     @pytest.mark.parametrize("format", [None, "music-old"])
     def test_every_width(self, reading, format, extras, bulk, remarks):
         found = reading(BALL.old_music(*extras), format)
-        assert (found.format, found.remarks) == ("music-old", remarks)
+        assert found.format == "music-old"
+        assert [remark.partition(";")[0] for remark in found.remarks] == remarks
         assert_holds(found.cells, BALL, [0.25, 0, 0], bulk)
 
     @pytest.mark.parametrize("n", [1, 2, 9, 17, 18, 34, 480])
@@ -236,6 +237,7 @@ class TestVhlleMilne:
         with pytest.warns(UserWarning, match='give format="vhlle-milne"'):
             read(narrowed(tilted(), 0.2).vhlle_milne()[:1])
 
+    @pytest.mark.filterwarnings("ignore:.*open at both ends")
     def test_a_slice_of_an_asymmetric_collision_is_not_refused(self, read):
         ball = Fireball(layers=0)
         ball.x[:, 3], ball.u[:, 3] = 0.1, -0.1

@@ -8,6 +8,7 @@ from cooper_frye import HBAR_C
 from hydro_files import FULL, MU, Fireball, energy_density, write
 from numpy.testing import assert_allclose
 from outside_files import SURFACES, needs_outside_files
+from viscous_oracle import Medium, rows_of
 
 from qstat.events import HadronGas, Surface, generate
 from qstat.events.mismatches import energy_ratios
@@ -83,6 +84,20 @@ class TestEnergy:
     @pytest.mark.parametrize("factor", [0.77, 1, 1.23])
     def test_less_than_that(self, read, factor):
         generate(read(ideal(factor * E).music()), PIONS, 1)
+
+    @pytest.mark.parametrize("format", ["music", "is3d", "vhlle"])
+    def test_it_holds_the_bulk_pressure_against_both_pressures(self, read, format):
+        ball, bulk = ideal(4 * E, mu_B=0), -0.02
+        rows = getattr(ball, format)()
+        column, unit = {"music": (28, HBAR_C), "is3d": (25, HBAR_C), "vhlle": (26, 1)}[format]
+        rows[:, column] = bulk / unit
+        surface = read(rows)
+        P = Medium(rows_of(STANDARD), 0.15, cells_of(surface).mu[:, 0]).P
+        files = f" and {-bulk / (0.16 * 4 * E):.0%} of the file's" * (format != "vhlle")
+        with pytest.warns(UserWarning, match=f"{-bulk / P:.0%} of the gas's pressure{files},"):
+            generate(surface, PIONS, 1, viscosity="ptb")
+        with pytest.warns(UserWarning, match="was made for$"):
+            generate(surface, PIONS, 1, viscosity="ptb", bulk=False)
 
     def test_goes_by_the_volume_and_not_by_the_cells(self, read):
         is_large = np.arange(10_000) == 8765

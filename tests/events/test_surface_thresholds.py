@@ -10,8 +10,10 @@ from qstat.events.mismatches import on_energy
 from qstat.events.options import Options
 from qstat.events.pipeline import means_for
 from qstat.events.sources import cells_of, read_files
-from qstat.events.sources.files import consistency
-from qstat.events.sources.files.formats import MUSIC
+from qstat.events.sources.files import consistency, formats
+from qstat.events.sources.files.layout import layouts_of
+
+MUSIC = layouts_of(formats.MUSIC, formats.MUSIC.text)[1]  # with 29 columns
 
 
 def limit(inside, beyond):
@@ -102,8 +104,8 @@ def test_a_trace_that_shows_misplaced_columns(value, beyond):
     assert bool(consistency.wrong_shear(MUSIC, ball.music().T)) == beyond
 
 
-@limit([5e-4], [2e-3])
-def test_a_trace_that_is_more_than_rounding(value, beyond):
+@limit([0.09], [0.11])
+def test_a_trace_that_is_more_than_interpolation_leaves(value, beyond):
     cells = cells_of(box(shear=np.pad(shear_with_trace(value), (1, 0))))
     _, remarks = means_for(cells, HadronGas([211]), Options(viscosity="ptb"))
     assert ["traceless" in str(remark) for remark in remarks] == [True] * beyond

@@ -1,4 +1,5 @@
 import pickle
+import re
 import warnings
 from collections import Counter
 
@@ -23,7 +24,7 @@ from qstat.events.numerics.chebyshev import interpolated
 from qstat.events.options import Options
 from qstat.events.pipeline import _fireball
 from qstat.events.sources.files.reading import read_files
-from qstat.warnings import warn
+from qstat.warnings import LargeStressWarning, warn
 
 GAS, FEW = HadronGas.standard(), HadronGas(["pi+", "K-", "p"])
 ROWS = rows_of(GAS)
@@ -348,6 +349,47 @@ class TestEdges:
         numbers = [list(integrated(row, cells, "linear"))[1].sum() for row in rows_of(FEW)]
         assert_allclose(list(found.values()), numbers, rtol=1e-3)
 
+    @pytest.mark.parametrize(
+        ("method", "size", "bulk", "T", "mu_B"),
+        [
+            ("linear", 0.016, 0, 0.15, 0),
+            ("grad", -0.016, 0, 0.15, 0),
+            ("linear", 0.008, -0.02, 0.15, 0),
+            ("grad", 0.012, -0.01, 0.12, 0.6),
+        ],
+    )
+    def test_the_share_of_the_shear_stress_that_the_cut_leaves(self, method, size, bulk, T, mu_B):
+        shear = size * np.diag([1, 1, -2])
+        surface = box(1e4, T, mu_B=mu_B, shear=at_rest(shear), bulk=bulk)
+        with pytest.warns(LargeStressWarning, match="carry only about") as caught:
+            p = momenta(generate(surface, GAS, 300, rng=1, viscosity=method).particles)
+        carried = (p[:, 1:].T / p[:, 0]) @ p[:, 1:] / 300e4
+        stated = float(re.search(r"about (\d+)%", str(caught[0].message))[1]) / 100
+        assert len(caught) == 1
+        assert stated == pytest.approx(np.sum(carried * shear) / np.sum(shear**2), abs=0.015)
+
+    @pytest.mark.parametrize("method", ["linear", "grad"])
+    def test_a_loss_of_a_fifth_counts_for_the_surface_as_a_whole(self, method):
+        def remarks(*sizes):
+            shear = [at_rest(size * np.diag([1, 1, -2])) for size in sizes]
+            options = Options(viscosity=method)
+            return _fireball(self.pair(shear=shear)._cells, GAS, options, 1)[1].remarks
+
+        assert not remarks(0.0083, 0.0083)  # the hadrons carry 82%
+        assert remarks(0.0093, 0.0093)  # and here 78%
+        assert not remarks(0.006, 0.011)  # the smaller cell loses over a quarter
+        assert remarks(0, 0.011)
+        assert not remarks(0, 0)
+
+    @needs_outside_files
+    @pytest.mark.parametrize(
+        ("name", "options"), [("osu-hydro.dat", {}), ("vhlle-slice.dat.xz", {"eta_width": 0.2})]
+    )
+    def test_the_tensors_of_healthy_runs_draw_no_warning(self, name, options):
+        cells = Surface.read(SURFACES / name, **options)._cells
+        remarks = _fireball(cells, GAS, Options(viscosity="linear"), 1)[1].remarks
+        assert not [remark for remark in remarks if "shear" in str(remark)]
+
     def test_a_tensor_is_made_transverse_and_traceless(self):
         u = (0.3, 0.2, 40)
         clean = moving(SHEAR, u)
@@ -357,8 +399,8 @@ class TestEdges:
 
         assert_allclose(rows(clean.astype(np.float32))[0, :6], rows(clean)[0, :6], atol=1e-7)
         for spoiled in (
-            moving(SHEAR + 1e-4 * np.eye(3), u),
-            clean * (1 + 0.1 * np.diag([1, 0, 0, 0])),
+            moving(SHEAR + 1e-3 * np.eye(3), u),
+            clean * (1 + 0.5 * np.diag([1, 0, 0, 0])),
         ):
             with pytest.warns(UserWarning, match=r"not transverse .* 1 of 1 cells.* off by \d"):
                 assert_allclose(rows(spoiled)[0, :6], rows(clean)[0, :6], atol=1e-9)

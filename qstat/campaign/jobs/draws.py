@@ -23,6 +23,7 @@ BLAST_WAVE_KEYS = ("T", "radius", "tau", "rho", "eta_max", "n", "a", "rho2", "mu
 LATER_WAVE_KEYS = ("y_max", "T_chem", "beta", "pce")  # among a point's parameters only if given
 SURFACE_KEYS = (
     "T", "mu_B", "mu_S", "mu_Q", "y_max", "cell_size", "coordinates", "contravariant", "bad_cells",
+    "columns", "eta_width",
 )  # fmt: skip
 _PIECE = 1 << 16  # values; they are still in cache when they are hashed and written
 _SET_UP = threading.Lock()  # so that only one thread reads a surface, while the others wait

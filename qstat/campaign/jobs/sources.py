@@ -23,6 +23,7 @@ from qstat.events.sources import (
     COORDINATES,
     SURFACE_FORMATS,
     QuietWave,
+    as_columns,
     cells_of,
     name_files,
 )
@@ -30,7 +31,7 @@ from qstat.warnings import Remarks, labelled
 
 _ENERGIES = ("T", "mu_B", "mu_S", "mu_Q")
 _WAVE = (*draws.BLAST_WAVE_KEYS, *draws.LATER_WAVE_KEYS)
-_NUMBERS = {"blast_wave": _WAVE, "surface": ("y_max", "cell_size", *_ENERGIES)}
+_NUMBERS = {"blast_wave": _WAVE, "surface": ("y_max", "cell_size", "eta_width", *_ENERGIES)}
 _EVERY_SOURCE = ("source", "hadrons", *gases.KEYS, "collision")
 KEYS = {
     "blast_wave": (*_EVERY_SOURCE, *_WAVE),
@@ -124,6 +125,10 @@ class Sources:
         if (format := values.get("surface_format")) is not None:
             format = as_choice("surface_format", format, tuple(SURFACE_FORMATS))
         parameters |= {"surface_format": format, **numbers}
+        if "columns" in values:
+            if format is None:
+                raise ValueError("columns needs a surface_format too, for their units")
+            parameters["columns"] = " ".join(as_columns(values["columns"]))
         if "coordinates" in values:
             parameters["coordinates"] = as_choice("coordinates", values["coordinates"], COORDINATES)
         if as_flag("contravariant", values.get("contravariant", False)):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from qstat._released import older_versions_that_know
 from qstat.campaign.plan import Plan
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def format_version(plan: Plan) -> int:

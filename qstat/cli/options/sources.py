@@ -31,7 +31,7 @@ _BLAST_WAVE = {
     "a": "the anisotropy of shape (default: 1, none)",
     "rho2": "the anisotropy of flow (default: 0, none)",
 }
-_READING = ("format", "y_max", "coordinates", "contravariant")
+_READING = ("format", "columns", "eta_width", "y_max", "coordinates", "contravariant")
 _SURFACE = (*_READING, "cell_size", "bad_cells")
 
 
@@ -110,6 +110,14 @@ def add_reading(add: Callable[..., Any]) -> None:
         type=str.lower,
         choices=tuple(SURFACE_FORMATS),
         help="the format of the surface's files (default: the one that fits)",
+    )
+    add(
+        "--columns",
+        metavar="NAMES",
+        help='the names of the columns in order, as in "tau x y eta ds0 ..."; it needs --format',
+    )
+    add(
+        "--eta-width", type=float, help="the files hold this width in eta of a boost-invariant flow"
     )
     add("--y-max", type=float, help="a boost-invariant source emits into |y| <= Y_MAX")
     add(

@@ -12,11 +12,12 @@ from qstat.events.sources.cells import (
     rest_shear,
 )
 from qstat.events.sources.files.formats import SURFACE_FORMATS
+from qstat.events.sources.files.names import as_columns
 from qstat.events.sources.files.reading import NoCells, Reading, name_files, read_files
 from qstat.events.sources.surface import Surface, cells_of
 
 __all__ = [
     "BAD_CELLS", "BULK_ROW", "COORDINATES", "POTENTIALS", "SURFACE_FORMATS",
-    "BlastWave", "Cells", "Geometry", "NoCells", "QuietWave", "Reading", "Surface", "cells_of",
-    "name_files", "read_files", "rest_frame_element", "rest_shear",
+    "BlastWave", "Cells", "Geometry", "NoCells", "QuietWave", "Reading", "Surface", "as_columns",
+    "cells_of", "name_files", "read_files", "rest_frame_element", "rest_shear",
 ]  # fmt: skip

@@ -49,6 +49,13 @@ def as_y_max(value: object) -> float | None:
     return y_max
 
 
+def as_eta_width(value: object) -> float | None:
+    width = None if value is None else as_real("eta_width", value)
+    if width is not None and not 1e-6 <= width <= 2 * LARGEST_RAPIDITY:
+        raise ValueError(f"eta_width={width!r} must be from 1e-6 to {2 * LARGEST_RAPIDITY:g}")
+    return width
+
+
 def lowered(sigma: Floats) -> Floats:
     return np.concatenate([sigma[:1], -sigma[1:]])
 
@@ -80,13 +87,16 @@ def milne_position(x: Floats, sieve: Sieve) -> tuple[Floats, Floats, Floats]:
 
 
 def milne_vectors(
-    x: Floats, sigma: Floats, u: Floats, boost_invariant: bool, sieve: Sieve
+    x: Floats, sigma: Floats, u: Floats, boost_invariant: bool, sieve: Sieve, hint: str = ""
 ) -> Vectors:
-    """Convert from Milne: `sigma` is covariant and lacks the Jacobian tau; u[2] is tau u^eta."""
+    """Convert from Milne: `sigma` is covariant and lacks the Jacobian tau; u[2] is tau u^eta.
+
+    `hint` ends the error for a cell that cannot belong to a boost-invariant surface.
+    """
     if boost_invariant:
         along = np.array([x[3], sigma[3]])
         flat = ~(np.isfinite(along) & (np.abs(along) >= ROUNDED_ZERO)).any(axis=0)
-        require(flat, "(eta, sigma_eta)", along, "must be 0 if y_max is given", sieve.where)
+        require(flat, "(eta, sigma_eta)", along, f"must be 0 if y_max is given{hint}", sieve.where)
         sieve.within("(eta, sigma_eta)", along, -ROUNDED_ZERO, ROUNDED_ZERO, "must be finite")
         # Every slice is a boost of this one, whatever its flow along the beam.
         u = np.array([u[0], u[1], np.where(np.abs(u[2]) < ROUNDED_ZERO, 0.0, u[2])])

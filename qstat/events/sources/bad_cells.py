@@ -65,9 +65,9 @@ class Sieve:
         }
         for (B, S, Q), boson in lightest.items():
             if not abs(B) * reach[0] + abs(S) * reach[1] + abs(Q) * reach[2] <= boson.mass:
-                self._judge_boson(boson, B * mu[0] + S * mu[1] + Q * mu[2])
+                self._check_boson(boson, B * mu[0] + S * mu[1] + Q * mu[2])
 
-    def _judge_boson(self, boson: Species, mu: Floats) -> None:
+    def _check_boson(self, boson: Species, mu: Floats) -> None:
         self.check(
             ~(mu > boson.mass),
             lambda cell: (

@@ -58,6 +58,7 @@ class Cells:
     #: T, the potentials and the files' e in GeV/fm^3, for a few cells that each stand for an equal
     #: share of the volume. e is 0 where a file has none.
     energy_sample: Floats | None = None
+    pressure_over_energy: float = np.nan  # the files' typical P/e, if they have both
 
     @property
     def kinetic_T(self) -> float:
@@ -117,6 +118,15 @@ def rest_shear(cells: Cells, chosen: Indices | None = None) -> Floats:
         return formulas.evaluate(formulas.REST_SHEAR, columns, chosen)
     t, _, _, z = cells.position
     return formulas.evaluate(formulas.REST_SHEAR_FROM_MILNE, [*columns, t, z], chosen)
+
+
+def spread_points(count: int) -> Floats:
+    """Return a point in each of `count` equal parts of (0, 1), to pick cells by their weights.
+
+    The points are placed unevenly, to avoid aliasing with the grid that the cells come from.
+    """
+    parts = np.arange(count, dtype=np.float64)
+    return np.asarray((parts + (0.5 + 0.618034 * parts) % 1) / count)
 
 
 def name_cell(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -136,6 +137,8 @@ class Surface:
         path: Paths,
         format: str | None = None,
         *,
+        columns: str | Sequence[str] | None = None,
+        eta_width: float | None = None,
         T: float | None = None,
         mu_B: float | None = None,
         mu_S: float | None = None,
@@ -161,11 +164,21 @@ class Surface:
             ``"osu-hydro"``, ``"music"``, ``"music-old"`` (before October 2018), ``"is3d"`` or
             ``"vhlle"``. By default it is recognised from the contents. Files from vHLLE's branch
             with Milne components need ``"vhlle-milne"``.
+        columns
+            The names of the file's columns in order, for a layout that is not built in, or to
+            overrule a guess. `format` is then needed, and gives only the units and coordinates.
+            The names are ``tau x y eta``, ``ds0`` to ``ds3``, ``u0`` to ``u3``, ``e T P``,
+            ``mu_B mu_S mu_Q n_B``, ``piMN`` and ``Pi``, with ``_`` for a column to pass over.
+            You may leave out ``u0``, every ``pi0N``, and one of ``pi11 pi22 pi33``.
+        eta_width
+            Says that a 3+1-dimensional file holds a slice of a boost-invariant flow, and gives the
+            width in eta of all its layers together. The surface is then boost-invariant.
         T, mu_B, mu_S, mu_Q
-            The temperature and the chemical potentials, in GeV. They are only for osu-hydro, whose
-            rows lack them. T may also come from a ``# T = ...`` line in the file.
+            The temperature and the chemical potentials in GeV, for files whose rows lack them, such
+            as osu-hydro's. T may also come from a ``# T = ...`` line in the file.
         y_max
-            As for `Surface`. Giving it declares that a MUSIC or iS3D surface is boost-invariant.
+            As for `Surface`. Without `eta_width`, giving it declares that a MUSIC or iS3D surface
+            with all its cells at eta = 0 is boost-invariant.
         coordinates
             By default, rows are taken to start with (tau, x, y, eta). Give ``"cartesian"`` if the
             code ran in (t, x, y, z). Give ``"milne"`` to confirm the default for a file whose flow
@@ -195,6 +208,8 @@ class Surface:
         reading = read_files(
             paths,
             format,
+            columns=columns,
+            eta_width=eta_width,
             T=T,
             mu_B=mu_B,
             mu_S=mu_S,

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from qstat._core.hadrons import formulas
 from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads, slices
+from qstat.events.effects.viscosity.cut import carried_share
 from qstat.events.effects.viscosity.grad import grad_coefficients
 from qstat.events.effects.viscosity.medium import DEEPEST, Medium
 from qstat.events.effects.viscosity.stress import fill_corrections, shear_factors
@@ -23,7 +24,10 @@ from qstat.warnings import LargeStressWarning, Remarks, RepairedInputWarning
 
 _LEAST_PRESSURE = 0.01  # the least (P + Pi)/P
 _MOST_PRESSURE = 0.8  # the largest Pi/(e/3 - P); at 1 the pressure would be that of radiation
-_ROUNDING = 1e-3  # the fraction by which the shear tensor may fail to be transverse and traceless
+# Interpolation to the surface leaves the shear tensor off transverse and traceless: by 0.4% on
+# average in vHLLE, and by 6% in osu-hydro.
+_MOST_OFF = 0.1
+_LEAST_SHARE = 0.8  # of the shear stress, which the cut of delta may leave without a warning
 
 
 class Corrections(NamedTuple):
@@ -59,13 +63,14 @@ def corrections_for(
     is_large, is_space_like = np.empty((2, count), bool)
     points = rows.reshape(-1, count)[:5]  # scratch space, until the rows are written
     coefficients = _coefficients(cells, chosen, medium, form, bulk, points, threads)
-    off = np.empty(count)
+    off, norm = np.empty((2, count))
 
     def correct(piece: slice) -> None:
         own = chosen[piece]
         shear = rest_shear(cells, own) if options.shear else np.zeros((8, own.size))
         _require_sound("|shear|", shear[6], cells, own)
         off[piece] = np.where(shear[6] > 1e-6 * coefficients[0][piece], shear[7], 0.0)
+        norm[piece] = shear[6]
         parts = _FORMS[form].parts(shear, bulk[piece], [row[piece] for row in coefficients])
         fill_corrections(shear, parts.factors, parts.diagonal, parts.terms, rows[piece])
         bound, interval = formulas.evaluate(formulas.PAIRED_VOLUME, [*cells.u, *cells.sigma], own)
@@ -77,9 +82,11 @@ def corrections_for(
     coefficients.clear()
     ideal_volume = cells.volume.take(chosen)
     is_weighted = form != "ptb"
-    remarks = _shear_remarks(off, ideal_volume) + _stress_remarks(
-        is_large, ideal_volume, is_weighted
-    )
+    carried = None
+    if is_weighted:
+        with np.errstate(all="ignore"):
+            carried = carried_share(cells, chosen, rows, norm * ideal_volume, medium.rows)
+    remarks = _shear_remarks(off, ideal_volume) + _stress_remarks(is_large, ideal_volume, carried)
     return Corrections(rows, volume, is_space_like, is_weighted, sees_charges, remarks)
 
 
@@ -175,20 +182,30 @@ def _share(which: NDArray[np.bool_], volume: Floats) -> str:
 
 
 def _shear_remarks(off: Floats, volume: Floats) -> Remarks:
-    if not (wrong := off > _ROUNDING).any():
+    weighted = np.minimum(off, 1) * volume
+    if not weighted.sum() > _MOST_OFF * volume.sum():
         return []
-    mean = (np.minimum(off, 1) * volume)[wrong].sum() / volume[wrong].sum()
+    wrong = off > _MOST_OFF
+    mean = weighted[wrong].sum() / volume[wrong].sum()
     text = (
         f"the shear tensor is not transverse to the flow and traceless in "
-        f"{_share(wrong, volume)}: it is off by {100 * mean:.2g}% on average there, so it was "
+        f"{_share(wrong, volume)}: it is off by {mean:.0%} on average there, so it was "
         "rebuilt from its spatial components"
     )
     return [RepairedInputWarning(text)]
 
 
-def _stress_remarks(is_large: NDArray[np.bool_], volume: Floats, is_weighted: bool) -> Remarks:
-    if not is_large.any():
-        return []
-    remedy = "the cut |delta f| <= f limits it" if is_weighted else "it was reduced to fit"
-    text = f"the viscous stress exceeds the pressure in {_share(is_large, volume)}; there {remedy}"
-    return [LargeStressWarning(text)]
+def _stress_remarks(is_large: NDArray[np.bool_], volume: Floats, carried: float | None) -> Remarks:
+    """`carried` is the share of the shear stress that the cut of delta leaves, or None for PTB."""
+    loss = ""
+    if carried is not None and carried < _LEAST_SHARE:
+        loss = (
+            f"the hadrons of the whole surface carry only about {carried:.0%} of the shear stress"
+        )
+    if is_large.any():
+        remedy = "it was reduced to fit" if carried is None else "the cut |delta f| <= f limits it"
+        text = f"the viscous stress exceeds the pressure in {_share(is_large, volume)}"
+        return [LargeStressWarning(f"{text}; there {remedy}" + f", and {loss}" * bool(loss))]
+    if loss:
+        return [LargeStressWarning(f"the viscous stress meets the cut |delta f| <= f, so {loss}")]
+    return []

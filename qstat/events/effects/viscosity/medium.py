@@ -51,6 +51,8 @@ class Medium:
     ----------
     bosons
         The lightest boson of each set of charges, at its lowest mass.
+    rows
+        The mass, q, states, B, S and Q of its species, with several masses for a broad one.
     """
 
     def __init__(
@@ -82,10 +84,10 @@ class Medium:
         if broad.any():
             parts.append(_as_narrow_states(rows[:, broad], *ranges[broad].T))
         rows = np.concatenate(parts, axis=1)
-        self._rows = rows.take(np.argsort(rows[0], kind="stable"), axis=1)
-        self._columns = as_columns(self._rows)
-        firsts = np.unique(self._rows[[1, 3, 4, 5]], return_index=True, axis=1)[1]
-        self._lightest = self._rows[:, firsts]  # of each statistics and set of charges
+        self.rows = rows.take(np.argsort(rows[0], kind="stable"), axis=1)
+        self._columns = as_columns(self.rows)
+        firsts = np.unique(self.rows[[1, 3, 4, 5]], return_index=True, axis=1)[1]
+        self._lightest = self.rows[:, firsts]  # of each statistics and set of charges
 
     def for_linear(self, points: Floats, threads: int = 1) -> Floats:
         """Return the logarithms of P, J, c and K at each point."""
@@ -136,7 +138,7 @@ class Medium:
 
     def sums(self, points: Floats, rows: int, threads: int) -> Sums:
         """Return the sums over species at each point, with the first 1, 3 or 12 of `Sums.rows`."""
-        beta, mass = np.ascontiguousarray(points[0]), self._rows[0]
+        beta, mass = np.ascontiguousarray(points[0]), self.rows[0]
         lightest, q, _, B, S, Q = self._lightest
         alphas = points[1, :, None] * B + points[2, :, None] * S + points[3, :, None] * Q
         gaps = beta[:, None] * lightest - alphas

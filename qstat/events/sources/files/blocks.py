@@ -9,14 +9,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
-from qstat.events.sources.assembly import ROUNDED_ZERO, assemble, lowered
+from qstat.events.sources.assembly import (
+    ROUNDED_ZERO,
+    Vectors,
+    assemble,
+    lowered,
+    milne_position,
+    milne_vectors,
+    slice_vectors,
+    u_from_velocity,
+)
 from qstat.events.sources.bad_cells import Sieve
 from qstat.events.sources.cells import PER_CELL, POTENTIALS, Geometry, name_cell
 from qstat.events.sources.files.columns import Rows
-from qstat.events.sources.files.formats import IS3D, MUSIC, OLD_MUSIC, Format
+from qstat.events.sources.files.layout import Layout
+from qstat.events.sources.files.names import FLOW, POSITION, SIGMA, VELOCITY
+from qstat.events.sources.files.slices import stress_on_milne_axes, to_milne_axes
 
 PLACEHOLDER_T = 1.0  # for rows that lack T, until all the file's comments have been read
-_MAY_BE_SLICES = (MUSIC, OLD_MUSIC, IS3D)  # whose boost-invariant runs look like any other
+_IF_SLICE = "if it is a slice of a boost-invariant flow, give its eta_width (--eta-width) too"
 
 
 class Options(NamedTuple):
@@ -24,6 +35,7 @@ class Options(NamedTuple):
 
     thermal: dict[str, float]
     y_max: float | None
+    eta_width: float | None
     cell_size: float | None
     coordinates: str | None
     contravariant: bool
@@ -44,28 +56,25 @@ class Block(NamedTuple):
     is_flat: bool  # whether the block could be a boost-invariant slice
 
 
-def block_of(format: Format, rows: Rows, done: int, path: str | None, options: Options) -> Block:
+def block_of(layout: Layout, rows: Rows, done: int, path: str | None, options: Options) -> Block:
     """Convert rows to checked cells. `done` counts the file's earlier rows, and `path` names the
     file in messages if there are several files."""
     values, lines = rows
     numbers, files = np.arange(done, done + lines.size), ((0, path),) if path else ()
     sieve = Sieve(options.skips_bad, partial(name_cell, lines=lines, numbers=numbers, files=files))
-    bad_velocities = _check_rows(format, rows, done, sieve)
-    diffuses = bool(format.diffusion and (np.abs(format.diffusion(values)) > 0).any())
-    is_flat = format in _MAY_BE_SLICES and not (np.abs(values[3:8:4]) >= ROUNDED_ZERO).any()
-    if options.contravariant:
-        values = values.copy()
-        values[format.sigma] = lowered(values[format.sigma])
+    bad_velocities = _check_rows(layout, rows, done, sieve)
+    diffuses, along_beam = layout.has_diffusion(values), layout.take(values, "eta", "ds3")
+    is_flat = layout.format.may_be_flat and not (np.abs(along_beam) >= ROUNDED_ZERO).any()
 
-    cartesian, sliced = options.coordinates == "cartesian", options.y_max is not None
-    vectors = format.vectors(values, cartesian, sliced, sieve)
-    if format.thermal:
-        (T, mu), energy = format.thermal(values), format.matter(values).energy
+    stress, energy = layout.stress(values), layout.matter(values).energy
+    if options.eta_width is None:
+        vectors = _vectors(layout, values, options, sieve)
     else:
-        T, energy = np.full(lines.size, options.thermal.get("T", PLACEHOLDER_T)), None
-        mu = options.potentials(lines.size)
+        x, sigma, u, stress = on_milne_axes(layout, values, stress, options, sieve)
+        vectors = slice_vectors(x[:3], sigma[:3] / options.eta_width, u)
+    T, mu = _thermal(layout, values, options)
     size = None if options.cell_size is None else np.full(lines.size, options.cell_size)
-    cells, kept = assemble(vectors, T, mu, options.y_max, size, sieve, format.stress(values))
+    cells, kept = assemble(vectors, T, mu, options.y_max, size, sieve, stress)
 
     arrays = {"energy": np.zeros(lines.size) if energy is None else energy, "lines": lines}
     if options.skips_bad:
@@ -80,7 +89,77 @@ def block_of(format: Format, rows: Rows, done: int, path: str | None, options: O
     )
 
 
-def _check_rows(format: Format, rows: Rows, done: int, sieve: Sieve) -> int:
+def _thermal(layout: Layout, values: Floats, options: Options) -> tuple[Floats, Floats]:
+    """Return T and the potentials, each from its column or else from the user's arguments."""
+    T, mu = layout.thermal(values)
+    if "T" not in layout:
+        T = np.full(T.size, options.thermal.get("T", PLACEHOLDER_T))
+    for row, name in zip(mu, POTENTIALS, strict=True):
+        if name in options.thermal:
+            row[:] = options.thermal[name]
+    return T, mu
+
+
+def _as_written(
+    layout: Layout, values: Floats, options: Options, sieve: Sieve
+) -> tuple[Floats, Floats, Floats]:
+    """Return the position, the covariant dsigma and the spatial flow, along the file's axes."""
+    sigma = layout.take(values, *SIGMA)
+    if "vx" in layout:
+        u = u_from_velocity(layout.take(values, *VELOCITY), sieve)
+    else:
+        u = layout.four_velocity(values)[1:]
+    return layout.take(values, *POSITION), lowered(sigma) if options.contravariant else sigma, u
+
+
+def _without_tau(layout: Layout, sigma: Floats, tau: Floats) -> Floats:
+    count = layout.format.sigma_with_tau
+    return np.concatenate([sigma[:count] / tau, sigma[count:]]) if count else sigma
+
+
+def _vectors(layout: Layout, values: Floats, options: Options, sieve: Sieve) -> Vectors:
+    x, sigma, u = _as_written(layout, values, options, sieve)
+    if layout.is_slice:
+        return slice_vectors(x, _without_tau(layout, sigma, x[0]), u)
+    is_cartesian, is_flat = options.coordinates == "cartesian", options.y_max is not None
+    if is_flat and (is_cartesian or not layout.format.may_be_flat):
+        raise ValueError(
+            f"y_max is only for boost-invariant surfaces; this one is 3+1-dimensional: {_IF_SLICE}"
+        )
+    if is_cartesian:
+        return Vectors(Geometry.CARTESIAN, x, sigma, u)
+    if layout.format.has_cartesian_axes:
+        return Vectors(Geometry.MILNE, milne_position(x, sieve)[0], sigma, u)
+    sigma = _without_tau(layout, sigma, x[0])
+    return milne_vectors(x, sigma, u, is_flat, sieve, hint=f"; {_IF_SLICE}")
+
+
+def on_milne_axes(
+    layout: Layout, values: Floats, stress: Floats | None, options: Options, sieve: Sieve
+) -> tuple[Floats, Floats, Floats, Floats | None]:
+    """Return (tau, x, y, eta), dsigma without tau, the flow and the stress, on orthonormal axes.
+
+    These are the Cartesian components that each cell would have if it were boosted to eta = 0.
+    """
+    x, sigma, u = _as_written(layout, values, options, sieve)
+    if options.coordinates == "cartesian":
+        t, z = x[0], x[3]
+        sieve.require(np.abs(z) < t, "(t, z)", x[::3], "must have |z| < t if eta_width is given")
+        tau = np.sqrt((t - z) * (t + z))
+        cosh, sinh = t / tau, z / tau
+        x = np.array([tau, x[1], x[2], np.arcsinh(sinh)])
+    else:
+        _, cosh, sinh = milne_position(x, sieve)
+        if not layout.format.has_cartesian_axes:
+            sigma = _without_tau(layout, sigma, x[0])
+            return x, np.concatenate([sigma[:3], sigma[3:] / x[0]]), u, stress
+    gamma = np.sqrt(1 + u[0] * u[0] + u[1] * u[1] + u[2] * u[2])
+    u = to_milne_axes(np.array([gamma, *u]), cosh, sinh)[1:]
+    stress = None if stress is None else stress_on_milne_axes(stress, cosh, sinh)
+    return x, to_milne_axes(sigma, cosh, -sinh) / x[0], u, stress
+
+
+def _check_rows(layout: Layout, rows: Rows, done: int, sieve: Sieve) -> int:
     """Check that rows are finite and have u.u = 1. Return how many fail only the second test."""
     values, lines = rows
     if not (finite := np.isfinite(values)).all():
@@ -91,7 +170,8 @@ def _check_rows(format: Format, rows: Rows, done: int, sieve: Sieve) -> int:
             return f"{place} has {values[column, row]} in column {column + 1}"
 
         sieve.check(finite.all(axis=0), describe)
-    if not format.thermal or (unit := format.is_cell(values)).all():
+    if "u0" not in layout or (unit := layout.is_cell(values)).all():
         return 0
-    sieve.require(unit, "u", values[8:12], "is not a four-velocity, with u.u = 1 and |v| < 1")
+    u = layout.take(values, *FLOW)
+    sieve.require(unit, "u", u, "is not a four-velocity, with u.u = 1 and |v| < 1")
     return int(np.count_nonzero(~unit & np.isfinite(values).all(axis=0)))

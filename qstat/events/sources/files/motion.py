@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat.events.sources.files.formats import VHLLE, VHLLE_MILNE, Format
+from qstat.events.sources.files.formats import VHLLE, VHLLE_MILNE
+from qstat.events.sources.files.layout import Layout
 
-_IF_MILNE = f'if it is from {VHLLE_MILNE.layout}, give format="{VHLLE_MILNE.name}"'
+_IF_MILNE = f'if it is from {VHLLE_MILNE.description}, give format="{VHLLE_MILNE.name}"'
 _IF_CARTESIAN = (
     'if vHLLE was built for t, x, y, z, give coordinates="cartesian" (--coordinates cartesian)'
 )
@@ -33,8 +34,8 @@ class _Lag(NamedTuple):
     is_clear: bool
 
 
-def _motion(format: Format, sample: Floats) -> _Motion:
-    u, t, fourth = format.matter(sample).u[1:], sample[0], sample[3]
+def _motion(layout: Layout, sample: Floats) -> _Motion:
+    u, (t, fourth) = layout.four_velocity(sample)[1:], layout.take(sample, "tau", "eta")
     return _Motion(
         np.arcsinh(u[2] / np.sqrt(1 + u[0] * u[0] + u[1] * u[1])),
         fourth,
@@ -60,18 +61,18 @@ def _lag(rapidity: Floats, expected: Floats) -> _Lag:
     )
 
 
-def wrong_flow(format: Format, sample: Floats, cartesian: bool) -> str | None:
+def wrong_flow(layout: Layout, sample: Floats, cartesian: bool) -> str | None:
     """Return a complaint if the flow is far from what the format and the coordinates imply."""
-    if not format.thermal or not sample.size:
+    if layout.is_slice or not sample.size:
         return None
-    rapidity, fourth, from_z = _motion(format, sample)
+    rapidity, fourth, from_z = _motion(layout, sample)
     clear = 0.3 + 1 / math.sqrt(rapidity.size)  # a small sample may deviate more by chance
     as_eta, as_z = _rms(rapidity - fourth), _rms(rapidity - from_z)
     follows = as_eta < 0.3 * _rms(fourth)
     if cartesian:
         if follows and as_z > clear:
-            return "its flow follows column 4 as if that were eta, and not z"
-    elif format.cartesian_flow:
+            return f"its flow follows {layout.place('eta')} as if that were eta, and not z"
+    elif layout.format.has_cartesian_axes:
         slow = _rms(rapidity) < 0.4 * _rms(fourth)
         if as_eta > clear and (slow or as_z < 0.4 * as_eta):
             return f"its flow contradicts its positions: {_sizes(rapidity, fourth)}"
@@ -84,25 +85,26 @@ def _sizes(rapidity: Floats, eta: Floats) -> str:
     return f"the flow's rapidity is about {_rms(rapidity):.2g} where |eta| is about {_rms(eta):.2g}"
 
 
-def check_flow(format: Format, sample: Floats, coordinates: str | None) -> str | None:
+def check_flow(layout: Layout, sample: Floats, coordinates: str | None) -> str | None:
     """Return a remark if the flow contradicts the positions.
 
     For vHLLE this may raise an error instead, since its three kinds of file have the same columns.
     """
-    if not sample.size:
+    if layout.is_slice or not sample.size:
         return None
-    complaint = wrong_flow(format, sample, coordinates == "cartesian")
+    complaint = wrong_flow(layout, sample, coordinates == "cartesian")
     if coordinates == "cartesian" and complaint:
         return f'{complaint}: is coordinates="cartesian" right?'
-    if format is VHLLE:
-        return _check_vhlle(_motion(format, sample), sample[0], coordinates, complaint)
-    if format is VHLLE_MILNE:
-        rapidity, eta, _ = _motion(format, sample)
+    if layout.format is VHLLE:
+        (time,) = layout.take(sample, "tau")
+        return _check_vhlle(_motion(layout, sample), time, coordinates, complaint)
+    if layout.format is VHLLE_MILNE:
+        rapidity, eta, _ = _motion(layout, sample)
         if complaint or _lag(eta - rapidity, eta).is_clear:
             raise ValueError(
                 f'its flow follows eta, as Cartesian components do; it fits format="{VHLLE.name}"'
             )
-    return complaint and f"{complaint}: are its conventions those of {format.name}?"
+    return complaint and f"{complaint}: are its conventions those of {layout.format.name}?"
 
 
 def _check_vhlle(
@@ -120,6 +122,7 @@ def _check_vhlle(
     advice = _IF_MILNE if coordinates else f"{_IF_MILNE}; {_IF_CARTESIAN}"
     if lag.is_clear or (complaint and (lag.is_likely or not coordinates)):
         raise ValueError(
-            f"its flow contradicts its positions: {_sizes(rapidity, fourth)}; {advice}"
+            f"its flow contradicts its positions: {_sizes(rapidity, fourth)}; {advice}; if it is "
+            "from another code, give that code's format and the argument columns (--columns)"
         )
     return f"{_sizes(rapidity, fourth)}; {advice}" if lag.is_likely else None

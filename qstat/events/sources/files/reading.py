@@ -1,4 +1,8 @@
-"""Reading of a surface's files into cells, in one pass and block by block."""
+"""From a surface's files to its cells, in three steps: recognise, read and check.
+
+The layout of each file is recognised from its first rows. The rows are then read in one pass, block
+by block. At the end, the surface is checked against itself.
+"""
 
 from __future__ import annotations
 
@@ -11,18 +15,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qstat._support.arguments import as_choice, as_flag, as_real
+from qstat._support.arrays import Floats
 from qstat._support.files.unpacking import unpacked
 from qstat._support.threads import as_threads
 from qstat._support.threads.turns import Turn, run_in_turns
-from qstat.events.sources.assembly import COORDINATES, MAX_CELLS, ROUNDED_ZERO, as_y_max
+from qstat.events.sources.assembly import (
+    COORDINATES,
+    MAX_CELLS,
+    ROUNDED_ZERO,
+    as_eta_width,
+    as_y_max,
+)
 from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
 from qstat.events.sources.cells import BULK_ROW, Cells, Geometry, check_thermal
-from qstat.events.sources.files import comments, consistency
+from qstat.events.sources.files import checking, comments, consistency
+from qstat.events.sources.files.binary import binary_rows
 from qstat.events.sources.files.blocks import PLACEHOLDER_T, Block, Options, block_of
 from qstat.events.sources.files.columns import Rows, TextColumns, encoding_of
 from qstat.events.sources.files.formats import SURFACE_FORMATS, Format
-from qstat.events.sources.files.motion import check_flow
-from qstat.events.sources.files.recognition import binary_rows, sound_rows, text_format
+from qstat.events.sources.files.layout import Layout
+from qstat.events.sources.files.names import as_columns
+from qstat.events.sources.files.recognition import sound_rows, text_layout
 from qstat.events.sources.files.samples import RowSample, energy_sample
 from qstat.events.sources.files.store import Arrays, Store
 from qstat.warnings import (
@@ -68,6 +81,8 @@ def read_files(
     paths: Sequence[str],
     format: str | None = None,
     *,
+    columns: str | Sequence[str] | None = None,
+    eta_width: float | None = None,
     y_max: float | None = None,
     cell_size: float | None = None,
     coordinates: str | None = None,
@@ -82,13 +97,19 @@ def read_files(
     options = Options(
         {name: as_real(name, value) for name, value in thermal.items() if value is not None},
         as_y_max(y_max),
+        as_eta_width(eta_width),
         None if cell_size is None else as_real("cell_size", cell_size),
         None if coordinates is None else as_choice("coordinates", coordinates, COORDINATES),
         as_flag("contravariant", contravariant),
         as_choice("bad_cells", bad_cells, BAD_CELLS) == "skip",
     )
+    if columns is not None and name is None:
+        raise ValueError(
+            "columns needs a format (--format) too, which gives their units and coordinates"
+        )
     reader = _Reader(
         SURFACE_FORMATS[name] if name else None,
+        None if columns is None else as_columns(columns),
         options,
         Sieve(options.skips_bad),
         needs_T,
@@ -126,7 +147,7 @@ def _repeats(paths: Sequence[str]) -> Remarks:
 class _File(NamedTuple):
     path: str
     cells: slice  # where the file's cells are among the surface's
-    width: int
+    layout: Layout
     is_text: bool
     T: float | None  # from its comments
 
@@ -134,18 +155,19 @@ class _File(NamedTuple):
 @dataclass
 class _Reader:
     format: Format | None
+    columns: tuple[str, ...] | None
     options: Options
     sieve: Sieve
     needs_T: bool
     threads: int
     _store: Store = field(default_factory=Store)
     _files: list[_File] = field(default_factory=list)
-    _samples: dict[int, RowSample] = field(default_factory=dict)
+    _samples: dict[Layout, RowSample] = field(default_factory=dict)
     _traits: Traits = field(default_factory=Traits)
     _remarks: Remarks = field(default_factory=list)
     _geometry: Geometry = Geometry.MILNE
     _rows: int = 0
-    _misfits: int = 0
+    _bad_velocities: int = 0
     _has_milne_stress: bool = False
     _diffuses: bool = False
     _flat: bool = True
@@ -153,44 +175,60 @@ class _Reader:
 
     def read(self, path: str, several: bool, size: int) -> None:
         """Add the cells of one file. `size` is the total bytes of all the surface's files."""
-        start, text, self._several = self._store.count, None, several
+        start, self._several = self._store.count, several
         with unpacked(path) as (chunks, compression):
-            head = next(chunks)
-            blocks: Iterator[Rows]
-            if encoding := encoding_of(head):
-                text = TextColumns(chain([head], chunks), encoding)
-                blocks = iter(text)
-            else:
-                self.format, blocks = binary_rows(chain([head], chunks), self.format, self.threads)
-            if not (first := next(blocks, None)):
+            if not (found := self._recognise(chunks)):
                 return
-            if text:
-                cartesian = self.options.coordinates == "cartesian"
-                self.format = text_format(first, text.names, self.format, cartesian)
-            format, width = self.format, len(first.values)
-            assert format
-            if text and (complaint := consistency.misplaced_name(format, text.names)):
-                complaint += ", and columns are read by position, not by name"
-                self._remarks.append(MisreadFileWarning(complaint))
-            self._check_thermal_arguments(format)
+            layout, blocks, text = found
+            self._check_arguments(layout)
+            width, kind = len(layout.columns), np.dtype(layout.format.binary_type or float)
             if not (text or compression):
-                row = width * np.dtype(format.binary_type).itemsize
-                self._store.expected = min(size // row, MAX_CELLS)
-            name = path if several and self.sieve.skips else None
-            self._add(format, chain([first], blocks), name)
-        self._traits.layouts.add((width, "text" if text else np.dtype(format.binary_type).name))
+                self._store.expected = min(size // (width * kind.itemsize), MAX_CELLS)
+            self._add(layout, blocks, path if several and self.sieve.skips else None)
+        self._traits.layouts.add((width, "text" if text else kind.name))
         self._traits.text_features.update(text.traits if text else ())
         self._traits.compressions.update([compression] if compression else ())
-        T = None if format.thermal else self._commented_T(list(text.notes) if text else [])
-        self._files.append(_File(path, slice(start, self._store.count), width, bool(text), T))
+        T = None if "T" in layout else self._commented_T(list(text.notes) if text else [])
+        self._files.append(_File(path, slice(start, self._store.count), layout, bool(text), T))
 
-    def _check_thermal_arguments(self, format: Format) -> None:
-        thermal = self.options.thermal
-        if format.thermal and thermal:
-            raise ValueError(
-                f"each cell has its own {next(iter(thermal))}, so it cannot be given as an argument"
+    def _recognise(
+        self, chunks: Iterator[bytes]
+    ) -> tuple[Layout, Iterator[Rows], TextColumns | None] | None:
+        """Return a file's layout, its blocks of rows and any text, or None if it has no rows."""
+        head = next(chunks)
+        if not (encoding := encoding_of(head)):
+            layout, blocks = binary_rows(
+                chain([head], chunks), self.format, self.columns, self.threads
             )
-        self._check_uniform(thermal.get("T", PLACEHOLDER_T))
+            self.format = layout.format
+            return layout, blocks, None
+        text = TextColumns(chain([head], chunks), encoding)
+        blocks = iter(text)
+        if not (first := next(blocks, None)):
+            return None
+        layout = text_layout(first, text.names, self.format, self.columns, self.options)
+        self.format = layout.format
+        if complaint := consistency.misplaced_name(layout, text.names):
+            complaint += ", and columns are read by position, not by name"
+            self._remarks.append(MisreadFileWarning(complaint))
+        return layout, chain([first], blocks), text
+
+    def _check_arguments(self, layout: Layout) -> None:
+        """Refuse the arguments that do not apply to a layout."""
+        options = self.options
+        if twice := [name for name in options.thermal if name in layout]:
+            raise ValueError(
+                f"each cell has its own {twice[0]}, so it cannot be given as an argument"
+            )
+        self._check_uniform(options.thermal.get("T", PLACEHOLDER_T))
+        is_cartesian = options.coordinates == "cartesian"
+        if layout.is_slice and (is_cartesian or options.eta_width is not None):
+            option = 'coordinates="cartesian"' if is_cartesian else "eta_width"
+            raise ValueError(f"its surfaces are boost-invariant: {option} does not apply")
+        if is_cartesian and not layout.format.may_be_cartesian:
+            raise ValueError(
+                'its rows start with tau, x, y, eta: coordinates="cartesian" does not apply'
+            )
 
     def _check_uniform(self, T: float) -> None:
         check_thermal(np.array([T]), self.options.potentials(1), lambda _: "every cell")
@@ -209,21 +247,20 @@ class _Reader:
             raise ValueError("it does not give a temperature in a line '# T = ...': pass T, in GeV")
         return np.nan
 
-    def _add(self, format: Format, blocks: Iterator[Rows], path: str | None) -> None:
+    def _add(self, layout: Layout, blocks: Iterator[Rows], path: str | None) -> None:
         def counted() -> Iterator[tuple[Rows, int]]:
             earlier = self._rows
             for rows in blocks:
                 done, self._rows = self._rows - earlier, self._rows + rows.lines.size
                 if self._rows > MAX_CELLS:
                     raise ValueError(f"it has more than {MAX_CELLS} cells, which is the limit")
-                width = len(rows.values)
-                self._samples.setdefault(width, RowSample(width)).add(rows.values)
+                self._samples.setdefault(layout, RowSample(len(rows.values))).add(rows.values)
                 yield rows, done
 
         def convert(item: tuple[Rows, int], turn: Turn) -> None:
             try:
                 with np.errstate(all="ignore"):
-                    block = block_of(format, *item, path, self.options)
+                    block = block_of(layout, *item, path, self.options)
             except ValueError:
                 with turn:  # so that the first bad cell is the one that is named
                     raise
@@ -236,7 +273,7 @@ class _Reader:
 
     def _note(self, block: Block) -> None:
         self._geometry, self._has_milne_stress = block.geometry, block.has_milne_stress
-        self._misfits += block.bad_velocities
+        self._bad_velocities += block.bad_velocities
         self._diffuses |= block.diffuses
         self._flat &= block.is_flat
         self.sieve.add(block.sieve)
@@ -244,17 +281,20 @@ class _Reader:
     def finish(self) -> Reading:
         if not self._rows or not self.format:
             raise NoCells("it has no cells")
-        if self._misfits > max(3, self._rows / 100):
+        if self._bad_velocities > max(3, self._rows / 100):
             raise ValueError(
-                f"{self._misfits} of {self._rows} rows hold no four-velocity, which is more than "
-                f"bad cells explain: {self.sieve.first}"
+                f"{self._bad_velocities} of {self._rows} rows hold no four-velocity, which is more "
+                f"than bad cells explain: {self.sieve.first}. If its columns are in another order, "
+                "name them with the argument columns (--columns)"
             )
         arrays: dict[str, Any] = self._store.joined()  # with a stress only if all files have one
         energy = arrays.pop("energy")
-        self._drop_bulk_if_density(self.format, arrays)
+        samples = {each: sound_rows(each, rows.values) for each, rows in self._samples.items()}
         for file in self._files:
             if file.T is not None:
                 arrays["T"][file.cells] = file.T
+        for layout, sample in samples.items():
+            self._drop_bulk_if_density(layout, sample, arrays)
         if not any(file.is_text for file in self._files):
             del arrays["lines"]
         cells = Cells(
@@ -264,64 +304,32 @@ class _Reader:
             skips_bad=self.sieve.skips,
             has_milne_stress=self._has_milne_stress,
         )
-        remarks = [*self._check_samples(self.format), *self._remarks]
-        if self._diffuses:
-            remarks.append(IgnoredInputWarning("its baryon diffusion is ignored"))
-        remarks += self.sieve.remarks(cells.volume) + self._check_geometry(cells)
+        remarks = self._check(cells, samples)
         cells = replace(
             cells,
             has_viscous_columns=cells.stress is not None and any(row.any() for row in cells.stress),
             energy_sample=energy_sample(cells, energy),
+            pressure_over_energy=consistency.pressure_over_energy(*next(iter(samples.items()))),
         )
         return Reading(cells, self.format.name, self._traits, distinct(remarks), self.sieve)
 
-    def _check_geometry(self, cells: Cells) -> Remarks:
-        doubts = []
-        if consistency.encloses_negative_volume(cells):
-            doubts.append(
-                "its elements enclose a negative volume, so the signs of their spatial components "
-                "seem wrong: "
-                + ("leave out" if self.options.contravariant else "if they are contravariant, give")
-                + " contravariant=True (--contravariant)"
-            )
+    def _drop_bulk_if_density(self, layout: Layout, sample: Floats, arrays: Arrays) -> None:
+        is_density, remarks = checking.bulk_is_density(layout, sample)
+        self._remarks += remarks
+        for file in self._files:
+            if is_density and file.layout == layout:
+                arrays["stress"][BULK_ROW, file.cells] = 0
+
+    def _check(self, cells: Cells, samples: dict[Layout, Floats]) -> Remarks:
+        remarks: Remarks = []
+        for layout, sample in samples.items():
+            remarks += checking.check_rows(layout, sample, self.options.coordinates)
+        remarks += self._remarks
+        if self._diffuses:
+            remarks.append(IgnoredInputWarning("its baryon diffusion is ignored"))
+        remarks += self.sieve.remarks(cells.volume)
         along_beam = self._flat and bool((np.abs(cells.u[2]) >= ROUNDED_ZERO).any())
-        if self._flat and cells.geometry == Geometry.MILNE and (self._rows > 1 or along_beam):
-            doubts.append(
-                "every cell lies at eta = 0; if the surface is boost-invariant, give y_max"
-            )
         self._traits.has_flow_along_beam = along_beam and cells.geometry == Geometry.BOOST_INVARIANT
-        return list(map(MisreadFileWarning, doubts))
-
-    def _drop_bulk_if_density(self, format: Format, arrays: Arrays) -> None:
-        """Zero the bulk pressure if MUSIC's column for it holds n_B, and remark if in doubt."""
-        for width, column in format.bulk_or_density:
-            if width not in self._samples:
-                continue
-            sample, place = sound_rows(format, self._samples[width].values), f"column {column + 1}"
-            likeness = consistency.ratio_to_baryon_density(format, sample, column)
-            if 1 / 3 < likeness < 3:
-                text = f"{place} is taken as n_B, so it has no bulk pressure"
-                self._remarks.append(IgnoredInputWarning(text))
-                for file in self._files:
-                    if file.width == width:
-                        arrays["stress"][BULK_ROW, file.cells] = 0
-            elif likeness > 0.1:
-                text = (
-                    f"{place} is taken as the bulk pressure, but has the sign of mu_B and is "
-                    f"{likeness:.2g} times the n_B of a hadron gas; if it is n_B, give bulk=False "
-                    "(--no-bulk) with any viscosity"
-                )
-                self._remarks.append(MisreadFileWarning(text))
-
-    def _check_samples(self, format: Format) -> Remarks:
-        remarks = []
-        for each in self._samples.values():
-            sample = sound_rows(format, each.values)
-            if fault := consistency.wrong_shear(format, sample):
-                remarks.append(fault)
-            for check in (consistency.wrong_energy, consistency.unconfirmed_potentials):
-                if fault := check(format, sample):
-                    remarks.append(f"{fault}: are its columns and units those of {format.name}?")
-            if remark := check_flow(format, sample, self.options.coordinates):
-                remarks.append(remark)
-        return list(map(MisreadFileWarning, remarks))
+        is_flat = self._flat and (self._rows > 1 or along_beam)  # one cell at rest may be a box
+        remarks += checking.check_geometry(cells, self.options, is_flat)
+        return remarks + checking.check_width(cells, samples, self.options)

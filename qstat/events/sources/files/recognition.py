@@ -1,19 +1,15 @@
-"""Recognition of the code that wrote a file, from the number of columns and their values."""
+"""Recognition of a text file's layout, from the number of its columns and their values."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from functools import partial
+from dataclasses import dataclass
 from itertools import chain
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
-from qstat._support.threads import slices
-from qstat.events.sources.files.columns import BLOCK, Rows
+from qstat.events.sources.files.blocks import Options
+from qstat.events.sources.files.columns import Rows
 from qstat.events.sources.files.consistency import complaints, has_pressure, is_too_dilute
 from qstat.events.sources.files.formats import (
     IS3D,
@@ -25,188 +21,162 @@ from qstat.events.sources.files.formats import (
     VHLLE_MILNE,
     Format,
 )
+from qstat.events.sources.files.layout import Layout, layouts_of
+from qstat.events.sources.files.names import SKIPPED
 
-#: The bytes examined to find a binary format: a block of the widest rows, whole rows at any width.
-_HEAD = 16 * math.lcm(*(n for each in SURFACE_FORMATS.values() for n in each.binary_widths))
-
-
-def option(format: Format) -> str:
-    return f'format="{format.name}"'
+_LAYOUTS = [layout for each in SURFACE_FORMATS.values() for layout in layouts_of(each, each.text)]
+_NO_FLOW = "its first rows hold no four-velocity in columns 9 to 12"
 
 
-def text_format(first: Rows, names: list[str], given: Format | None, cartesian: bool) -> Format:
-    """Return the format of a text file's first block. Refuse `given` if it is clearly wrong."""
+def text_layout(
+    first: Rows,
+    heading: list[str],
+    given: Format | None,
+    columns: tuple[str, ...] | None,
+    options: Options,
+) -> Layout:
+    """Return the layout of a text file's first block. Refuse `given` if it is clearly wrong."""
     width = len(first.values)
-    wide = [format for format in SURFACE_FORMATS.values() if width in format.text_widths]
     start = f"line {first.lines[0]} has {width} columns"
-    if not wide and not given:
-        known = (
-            f"{each.name} has {_either(each.text_widths)}" for each in SURFACE_FORMATS.values()
-        )
-        raise ValueError(f"{start}, which fits no format: {'; '.join(known)}")
+    if given and columns:
+        if len(columns) != width:
+            raise ValueError(f"{start}, but the argument columns names {len(columns)}")
+        return Layout(given, columns, is_given=True)
+
     values = first.values[:, :: 1 + first.lines.size // 200]
-    fitting = _candidates(wide, values, names, given, cartesian)
+    sample = _Sample(values, heading, given, options.coordinates == "cartesian")
+    wide = {each.format: each for each in _LAYOUTS if len(each.columns) == width}
+    fitting = _candidates(wide, sample)
     if given and given not in wide:
-        advice = f"; that fits {_options(fitting or wide)}" if wide else ""
-        raise ValueError(f"{start} instead of {_either(given.text_widths)}{advice}")
-    if given and fitting in ([], [given]):
-        return given
-    if not fitting:
-        raise ValueError(
-            f"{start}, as {_options(wide)} has, but its flow, e, T and P do not fit that layout"
+        start += f" instead of {widths_of(layouts_of(given, given.text))}"
+        if sound := [
+            each for each in fitting if sample.has_cells(each) and not sample.doubts(each)
+        ]:
+            raise ValueError(f"{start}; that fits {_options(sound)}")
+        raise sample.unknown(start)
+    if not (given or fitting):
+        reason = ": one has as many, but its flow, e, T and P do not fit that layout" * bool(wide)
+        raise sample.unknown(f"{start}, which fits no format{reason}")
+
+    layout = _confirmed(wide[given], fitting, sample) if given else _best(fitting, sample)
+    # If bad cells are skipped, their number is judged at the end, over all files.
+    is_judged = "u0" in layout and first.lines.size > 3 and not options.skips_bad
+    if is_judged and not sample.has_cells(layout):
+        raise sample.unknown(_NO_FLOW)
+    return layout
+
+
+@dataclass
+class _Sample:
+    """Some rows of a file, with all else that is known of it."""
+
+    values: Floats
+    heading: list[str]
+    given: Format | None
+    cartesian: bool
+
+    def rows(self, layout: Layout) -> Floats:
+        return sound_rows(layout, self.values)
+
+    def has_cells(self, layout: Layout) -> bool:
+        """Tell whether a layout finds a cell in at least half of the rows that are finite."""
+        finite = np.count_nonzero(np.isfinite(self.values).all(axis=0))
+        return bool(2 * self.rows(layout).shape[1] >= finite)
+
+    def doubts(self, layout: Layout) -> list[str]:
+        return complaints(layout, self.rows(layout), self.heading, self.cartesian)
+
+    def unknown(self, cause: str) -> ValueError:
+        """Return the error for a layout that is not built in, which shows the nearest that is."""
+        formats = [self.given] if self.given else SURFACE_FORMATS.values()
+        layouts = (layouts_of(each, each.text + each.suggested) for each in formats)
+        nearest = max(chain.from_iterable(layouts), key=self._nearness)
+        names = nearest.columns + (SKIPPED,) * (len(self.values) - len(nearest.columns))
+        return ValueError(
+            f"{cause}. Name its columns in order with the argument columns (--columns). The "
+            f'nearest layout, to edit, is {_options([nearest])}, columns="{" ".join(names[:100])}"'
         )
 
-    sample = sound_rows(fitting[-1], values)
-    if not sample.size and len(fitting) > 1 and not given:
-        raise ValueError("its first rows hold no four-velocity in columns 9 to 12: give the format")
-    against = {each.name: complaints(each, sample, names, cartesian) for each in fitting}
-    best, *others = sorted(fitting, key=lambda each: len(against[each.name]))
-    fewest = len(against[best.name])
-    if given and given not in fitting:
-        if has_pressure(best, sample) or (best is VHLLE and not fewest):
-            raise ValueError(f"its columns are not those of that format; {_it_fits(best)}")
-        return given
-    if given:
-        if len(against[given.name]) >= (fewest + 2 if fewest else 1):
-            raise ValueError(f"{', and '.join(against[given.name])}; {_it_fits(best)}")
-        return given
-    if fewest > 1:
-        reasons = (f"as {name}, {', and '.join(found)}" for name, found in against.items())
-        raise ValueError(f"it fits no format well, so give one: {'; '.join(reasons)}")
-    if others and len(against[others[0].name]) == fewest:
-        raise ValueError(f"it is ambiguous: give {_options(fitting)}")
-    return best
+    def _nearness(self, layout: Layout) -> tuple[int, int]:
+        """Count the evidence for a layout whose width may differ, and then rank by that width."""
+        extra = len(layout.columns) - len(self.values)
+        values = np.pad(self.values, ((0, max(extra, 0)), (0, 0)))
+        padded = _Sample(values, [], None, self.cartesian)
+        if not padded.has_cells(layout):
+            return -10, -abs(extra)
+        evidence = ("u0" in layout) + 2 * has_pressure(layout, padded.rows(layout))
+        return evidence - len(padded.doubts(layout)), -abs(extra)
 
 
-def _candidates(
-    wide: list[Format], values: Floats, names: list[str], given: Format | None, cartesian: bool
-) -> list[Format]:
-    """Return the formats to choose among, out of `wide`, which have the file's column count.
+def _candidates(wide: dict[Format, Layout], sample: _Sample) -> list[Layout]:
+    """Return the layouts to choose among, out of `wide`, which have the file's column count.
 
     Old MUSIC and iS3D count only if e, T and P are consistent in their layout, and not in today's
     MUSIC's. Nothing in a file proves that it is vhlle-milne, so that format must be asked for.
     """
-    vhlle = VHLLE_MILNE if given is VHLLE_MILNE else VHLLE
-    usual = [each for each in wide if each in (OSU_HYDRO, MUSIC, vhlle)]
-    if OLD_MUSIC not in wide:
+    vhlle = VHLLE_MILNE if sample.given is VHLLE_MILNE else VHLLE
+    usual = [wide[format] for format in (OSU_HYDRO, MUSIC, vhlle) if format in wide]
+    with_pressure = (wide[format] for format in (MUSIC, OLD_MUSIC, IS3D) if format in wide)
+    found = next((each for each in with_pressure if has_pressure(each, sample.rows(each))), None)
+    if found is None or found.format is MUSIC:
         return usual
-    for found in (each for each in (MUSIC, OLD_MUSIC, IS3D) if each in wide):
-        if has_pressure(found, sample := sound_rows(found, values)):
-            break
-    else:
-        return usual
-
-    def faults(format: Format) -> int:
-        return len(complaints(format, sample, names, cartesian))
-
-    if MUSIC in usual:
-        return usual if found is MUSIC or faults(found) > faults(MUSIC) else [found]
+    if MUSIC in wide:
+        return usual if len(sample.doubts(found)) > len(sample.doubts(wide[MUSIC])) else [found]
     # In cold, dense matter vHLLE's mu_B mu_S / T can pass for (e + P)/e.
-    if usual and found is not given and is_too_dilute(found, sample) and not faults(vhlle):
+    is_doubtful = found.format is not sample.given and is_too_dilute(found, sample.rows(found))
+    if usual and is_doubtful and not sample.doubts(wide[vhlle]):
         return usual
     return [*usual, found]
 
 
-def _it_fits(format: Format) -> str:
-    return f"it fits {option(format)}" + f", the layout of {format.layout}" * bool(format.layout)
+def _best(fitting: list[Layout], sample: _Sample) -> Layout:
+    """Return the layout that raises the fewest doubts, if that is clear."""
+    if len(fitting) > 1 and not sample.rows(fitting[-1]).size:
+        raise sample.unknown(_NO_FLOW)
+    doubts = {each: sample.doubts(each) for each in fitting}
+    best, *others = sorted(fitting, key=lambda each: len(doubts[each]))
+    if len(doubts[best]) > 1:
+        reasons = (f"as {each.format.name}, {', and '.join(doubts[each])}" for each in fitting)
+        raise sample.unknown(f"it fits no format well: {'; '.join(reasons)}")
+    if others and len(doubts[others[0]]) == len(doubts[best]):
+        if doubts[best]:
+            raise sample.unknown(f"it fits no format well: {doubts[best][0]}")
+        raise ValueError(f"it is ambiguous: give {_options(fitting)}")
+    return best
 
 
-def _options(formats: list[Format]) -> str:
-    return " or ".join(map(option, formats))
+def _confirmed(given: Layout, fitting: list[Layout], sample: _Sample) -> Layout:
+    """Return the layout of the format that the user gave, unless another clearly fits better."""
+    if fitting in ([], [given]):
+        return given
+    doubts = {each: sample.doubts(each) for each in fitting}
+    best = min(fitting, key=lambda each: len(doubts[each]))
+    fewest = len(doubts[best])
+    if given in fitting:
+        is_wrong = len(doubts[given]) >= (fewest + 2 if fewest else 1)
+        cause = ", and ".join(doubts[given])
+    else:
+        is_wrong = has_pressure(best, sample.rows(best)) or (best.format is VHLLE and not fewest)
+        cause = "its columns are not those of that format"
+    if not is_wrong:
+        return given
+    if not sample.has_cells(best):
+        raise sample.unknown(_NO_FLOW)
+    raise sample.unknown(cause) if fewest else ValueError(f"{cause}; {it_fits(best.format)}")
 
 
-def sound_rows(format: Format, values: Floats) -> Floats:
-    return values[:, np.isfinite(values).all(axis=0) & format.is_cell(values)]
+def it_fits(format: Format) -> str:
+    description = f", the layout of {format.description}" if format.description else ""
+    return f'it fits format="{format.name}"{description}'
 
 
-def _either(widths: tuple[int, ...]) -> str:
-    return " or ".join(map(str, widths))
+def _options(layouts: list[Layout]) -> str:
+    return " or ".join(f'format="{each.format.name}"' for each in layouts)
 
 
-def binary_rows(
-    chunks: Iterator[bytes], given: Format | None, threads: int
-) -> tuple[Format, Iterator[Rows]]:
-    """Return a binary file's format, judged on the first few megabytes, and its blocks of rows."""
-    data = bytearray()
-    for chunk in chunks:
-        data += chunk
-        if len(data) >= _HEAD:
-            break
-    found = _binary_layout(data[:_HEAD], given)
-    # Threads wait less often for the GIL if the blocks are longer.
-    blocks = partial(_blocks, chain([bytes(data)], chunks), BLOCK * min(threads, 2))
-    if given and found and found[0] is not given:
-        start = (
-            "its rows are not in that format" if given.binary_widths else "it is not a text file"
-        )
-        raise ValueError(f"{start}; {_it_fits(found[0])}")
-    if found:
-        return found[0], blocks(*found)
-    if given and given.binary_widths:
-        table = _table(data, given, given.binary_widths[0])
-        if len(table) <= 1:  # the later checks of each row will name the fault
-            return given, blocks(given, table.shape[1])
-        raise ValueError(
-            f"cell {np.argmin(given.is_cell(table.T))} makes no sense, nor do most others, when "
-            f"read as {_either(given.binary_widths)} little-endian {table.dtype.name} per cell"
-        )
-    if given:
-        raise ValueError("it is not a text file")
-    raise ValueError("it is neither text nor a binary surface of MUSIC or osu-hydro")
+def widths_of(layouts: list[Layout]) -> str:
+    return " or ".join(str(len(each.columns)) for each in layouts)
 
 
-def _table(data: bytearray, format: Format, width: int) -> NDArray[Any]:
-    rows = len(data) // (width * np.dtype(format.binary_type).itemsize)
-    return np.frombuffer(data, format.binary_type, rows * width).reshape(rows, width)
-
-
-def _binary_layout(data: bytearray, given: Format | None) -> tuple[Format, int] | None:
-    """Return the format and row width that give the most valid cells, then the fewest invalid.
-
-    Twice the true width finds half of the cells. Half the width finds all, and as many bad rows.
-    """
-
-    def fits(format: Format, width: int) -> bool:
-        head = _table(data, format, width)[:BLOCK].T
-        if not 2 * format.is_cell(head).sum() >= head.shape[1] > 0:
-            return False
-        return format is not OLD_MUSIC or given is OLD_MUSIC or has_pressure(format, head)
-
-    def score(layout: tuple[Format, int]) -> tuple[int, int, int]:
-        table = _table(data, *layout)
-        found = int(layout[0].is_cell(table.T).sum())
-        return found, found - len(table), table.nbytes
-
-    for formats in ((MUSIC, OLD_MUSIC), (OSU_HYDRO,)):  # MUSIC's is_cell is the stricter test
-        layouts = [(each, n) for each in formats for n in each.binary_widths if fits(each, n)]
-        if layouts:
-            return max(layouts, key=score) if layouts[1:] else layouts[0]
-    return None
-
-
-def _blocks(chunks: Iterator[bytes], length: int, format: Format, width: int) -> Iterator[Rows]:
-    table = np.empty((length, width), format.binary_type)
-    room, size = table.reshape(-1).view(np.uint8), table[0].nbytes
-    filled = done = 0
-
-    def rows(count: int) -> Rows:
-        columns = np.empty((table.shape[1], count))
-        for tile in slices(count, 256):  # these rows stay in cache while their columns are copied
-            columns[:, tile] = table[tile].T
-        return Rows(columns, np.zeros(count, np.int64))
-
-    for chunk in chunks:
-        data = np.frombuffer(chunk, np.uint8)
-        while data.size:
-            taken = min(data.size, room.size - filled)
-            room[filled : filled + taken], data, filled = data[:taken], data[taken:], filled + taken
-            if filled == room.size:
-                yield rows(len(table))
-                filled, done = 0, done + len(table)
-    if filled % size:
-        raise ValueError(
-            f"it is binary, and cell {done + filled // size} is truncated: it has "
-            f"{filled % size} of {size} bytes"
-        )
-    if filled:
-        yield rows(filled // size)
+def sound_rows(layout: Layout, values: Floats) -> Floats:
+    return values[:, np.isfinite(values).all(axis=0) & layout.is_cell(values)]

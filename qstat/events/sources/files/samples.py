@@ -5,12 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat.events.sources.cells import Cells
+from qstat.events.sources.cells import Cells, spread_points
 
 _ROWS = 256  # or up to twice as many
 _CELLS = 48
-# One point in each of _CELLS equal intervals, placed unevenly to avoid aliasing with a file's grid.
-_QUANTILES = (np.arange(_CELLS) + (0.5 + 0.618034 * np.arange(_CELLS)) % 1) / _CELLS
 
 
 class RowSample:
@@ -35,5 +33,5 @@ def energy_sample(cells: Cells, energy: Floats) -> Floats | None:
     volume = np.cumsum(cells.volume)
     if not 0 < volume[-1] < np.inf:
         return None
-    chosen = np.searchsorted(volume, volume[-1] * _QUANTILES)
+    chosen = np.searchsorted(volume, volume[-1] * spread_points(_CELLS))
     return np.vstack([cells.T[chosen], cells.mu[:, chosen], energy[chosen]])
