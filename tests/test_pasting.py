@@ -64,7 +64,7 @@ def test_other_characters_in_a_campaign_are_named(cli, old, new, message):
 def test_particle_tables_and_surfaces_with_other_blanks(tmp_path, blank):
     text = "1 2.5 −3\n4 5 6\n".replace(" ", blank).encode()
     (tmp_path / "table").write_bytes(text)
-    assert next(lines_of(str(tmp_path / "table"))).fields == ["1", "2.5", "-3"]
+    assert next(lines_of([str(tmp_path / "table")])).fields == ["1", "2.5", "-3"]
     (rows,) = TextColumns([text], "utf-8-sig")
     assert rows.values.T.tolist() == [[1, 2.5, -3], [4, 5, 6]]
 

@@ -40,8 +40,9 @@ def yields(
     Notes
     -----
     The means are numerical integrals, with a relative error below 1e-6, or about 1e-4 with
-    viscosity. A space-like cell adds an error of up to 1e-5 of what it would emit if it were at
-    rest in the fluid.
+    viscosity. For the linear and Grad's correction, that holds while the bulk pressure is below a
+    tenth of the pressure. The error reaches 0.4% where the two are equal, and some percent beyond.
+    A space-like cell adds an error of up to 1e-5 of what it would emit at rest in the fluid.
 
     Examples
     --------

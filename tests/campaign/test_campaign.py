@@ -246,7 +246,7 @@ class TestForeignFolders:
     @pytest.mark.parametrize(
         ("old", "new", "message"),
         [
-            ('"format_version": 1', '"format_version": 4', "newer"),
+            ('"format_version": 1', '"format_version": 5', "newer"),
             ('"qstat campaign"', '"other"', "not qstat's"),
             ('"points": [', '"points": ', "damaged"),
             ('"count"', '"amount"', "lacks 'count'"),

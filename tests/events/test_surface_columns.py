@@ -126,7 +126,7 @@ def test_the_names_settle_whether_a_column_is_pi_or_n_B(read):
         (
             "e T mu_B mu_S",
             "e mu_S mu_B T",
-            "does not go with its energy density: are its columns as",
+            "does not go with its energy density .*as named",
         ),
         ("e T mu_B mu_S", "_ mu_S mu_B T", "T would be 0.0"),
         ("u1 u2 u3", "u3 u2 u1", "not traceless and transverse"),
@@ -134,7 +134,7 @@ def test_the_names_settle_whether_a_column_is_pi_or_n_B(read):
 )
 def test_the_checks_still_run(read, old, new, message):
     rows = BALL.music()
-    rows[:, 14:16] = 0, 0.03 / HBAR_C
+    rows[:, 14:16] = 0, 0.02 / HBAR_C
     with pytest.warns(MisreadFileWarning, match=message):
         read(rows, "music", columns=MUSIC.replace(old, new))
 

@@ -31,7 +31,7 @@ ROWS = rows_of(GAS)
 SHEAR = np.array([[2, 1, -1.5], [1, 1, 2], [-1.5, 2, -3]]) * 1e-3
 METHODS = ["ptb", "linear", "grad"]
 methods = pytest.mark.parametrize("method", METHODS)
-pytestmark = pytest.mark.filterwarnings("ignore:.*viscous columns")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(viscous columns|stress meets the cut)")
 
 
 def at_rest(shear):
