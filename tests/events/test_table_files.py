@@ -475,6 +475,9 @@ def test_a_table_in_several_files(tmp_path):
         assert table_of(HadronGas.read(iter(lists), "thermal-fist", decays=decays)) == expected
     with pytest.raises(ValueError, match=r"list.dat, line 2: .* line 2 of .*list-hadrons.dat too"):
         HadronGas.read([lists[0], tmp_path / "list.dat"], "thermal-fist")
+    lists[1].write_text("# nuclei\n")
+    with pytest.raises(ValueError, match=r"list-nuclei\.dat is empty"):
+        HadronGas.read(lists, "thermal-fist")
     with pytest.raises(ValueError, match="is empty: give at least one as decays"):
         HadronGas.read(lists, "thermal-fist", decays=[])
     with pytest.raises(TypeError, match=r"path=\[3\] must be a path, or a list of paths"):

@@ -56,7 +56,12 @@ class Line(NamedTuple):
 def lines_of(paths: list[str]) -> Iterator[Line]:
     """Yield the lines that hold more than a comment, of one file after another."""
     for path in paths:
-        yield from _lines_of_file(path)
+        is_empty = True
+        for line in _lines_of_file(path):
+            is_empty = False
+            yield line
+        if is_empty and len(paths) > 1:  # the other files would hide that a part is missing
+            raise ValueError(f"{path} is empty: leave it out of the list if that is right")
 
 
 def _lines_of_file(path: str) -> Iterator[Line]:
