@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -10,7 +12,8 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.timing import compare, in_new_process, ratio_of, repeated, row, seconds
+from benchmarks.hydro_event import write_music
+from benchmarks.timing import IN_MEMORY, compare, in_new_process, ratio_of, repeated, row, seconds
 from qstat import campaign
 
 _PEAK = """
@@ -62,6 +65,30 @@ def rows() -> Iterator[str]:
 
     yield from _resuming()
     yield from _planning()
+    yield from _production()
+
+
+def _production() -> Iterator[str]:
+    """Time the command on 200 surfaces of 1000 cells, with `ptb`, widths and 1e5 hadrons each."""
+    with tempfile.TemporaryDirectory(dir=IN_MEMORY) as scratch:
+        for event in range(200):
+            write_music(Path(scratch, f"{event}.dat"), 1000 + event)
+        Path(scratch, "plan.toml").write_text(
+            "seed = 1\n[[job]]\nname = 'a'\nsource = 'surface'\nsurface = '*.dat'\n"
+            "gas = 'standard'\nviscosity = 'ptb'\nwidths = true\nhadrons = 1e5\n"
+        )
+
+        def command(options: str) -> float:
+            words = [sys.executable, "-m", "qstat", "run", "plan.toml", *options.split()]
+            return seconds(
+                partial(subprocess.run, words, cwd=scratch, capture_output=True, check=True)
+            )
+
+        alone, shared = (command(f"--dry-run --workers {workers}") for workers in (1, 2))
+        first, again = (command("--out out --workers 2") for _ in range(2))
+    yield row("200 small surfaces, with two workers", first, " s")
+    yield row("Planning them with two workers, over one", shared / alone, "×")
+    yield row("The same command when all is done, over the first run", again / first, "×", most=0.1)
 
 
 def _planning() -> Iterator[str]:

@@ -18,6 +18,7 @@ from types import FrameType
 __all__ = [
     "AccuracyWarning",
     "ArgumentWarning",
+    "CampaignWarning",
     "EnergyMismatchWarning",
     "IdleClusterWarning",
     "IgnoredInputWarning",
@@ -61,6 +62,10 @@ class EnergyMismatchWarning(QstatWarning):
 
 class AccuracyWarning(QstatWarning):
     """A mean spectrum is less accurate than `qstat.events.spectra` otherwise promises."""
+
+
+class CampaignWarning(QstatWarning):
+    """A campaign has a point without events, or its folder keeps points that are not asked for."""
 
 
 class IdleClusterWarning(QstatWarning):

@@ -58,6 +58,8 @@ surface_format = "osu-hydro"
 T = 0.15
 count = 200
 """
+#: A surface whose writer died in its second row.
+CUT_SHORT = f"# T = 0.15\n5 0 0 9{' 0' * 12}\n5 0 0 9 0"
 
 
 def write_plan(folder, jobs=PIONS + OTHERS, format="npy", seed=42, shard_size=10_000):
@@ -66,6 +68,17 @@ def write_plan(folder, jobs=PIONS + OTHERS, format="npy", seed=42, shard_size=10
     header = f'seed = {seed}\nformat = "{format}"\nshard_size = {shard_size}\n'
     (folder / "plan.toml").write_text(header + jobs, encoding="utf-8")
     return folder / "plan.toml"
+
+
+def write_runs(surfaces, keys="count = 3", format="npy"):
+    """Write a campaign over runs/NAME/surface.dat. Each surface is one cell's volume, or a text."""
+    for name, given in surfaces.items():
+        Path("runs", name).mkdir(parents=True, exist_ok=True)
+        text = given if isinstance(given, str) else f"# T = 0.15\n5 0 0 {given}{' 0' * 12}\n"
+        Path("runs", name, "surface.dat").write_text(text)
+    job = 'name = "hydro"\nsource = "surface"\nsurface = "runs/*/surface.dat"\ngas = "standard"'
+    Path("plan.toml").write_text(f'seed = 1\nformat = "{format}"\n[[job]]\n{job}\n{keys}\n')
+    return "plan.toml"
 
 
 def assert_same_numbers(one, other):

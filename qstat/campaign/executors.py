@@ -14,12 +14,14 @@ from typing import Any
 from qstat._support.extras import import_extra
 from qstat._support.threads.sharing import share
 from qstat.campaign.plan import CampaignError
-from qstat.campaign.work import Task, perform
+from qstat.campaign.work import Result, Task, perform
 from qstat.warnings import IdleClusterWarning, warn
 
 Advance = Callable[[int], object]
 #: Takes the total amount of work, and returns a context manager that gives a progress callback.
 Meter = Callable[[int], AbstractContextManager[Advance]]
+#: Receives each task and its result, from one thread at a time.
+Note = Callable[[Task, Result], object]
 
 _IN_FLIGHT = 4096  # tasks that the scheduler holds at once
 _CONNECT_SECONDS = 20
@@ -30,12 +32,12 @@ def unmetered(total: int) -> AbstractContextManager[Advance]:
     return nullcontext(lambda _: None)
 
 
-def run_in_threads(tasks: Iterator[Task], workers: int, advance: Advance) -> int:
-    """Run the tasks, and return the number of shards made.
+def run_in_threads(tasks: Iterator[Task], workers: int, advance: Advance, note: Note) -> None:
+    """Run the tasks on this machine.
 
     Threads suffice, as drawing, hashing and writing release the GIL. A kill then leaves no orphans.
     """
-    made, turn = 0, threading.Lock()
+    turn = threading.Lock()
     failures: list[BaseException] = []
 
     def report(size: int) -> None:
@@ -45,13 +47,11 @@ def run_in_threads(tasks: Iterator[Task], workers: int, advance: Advance) -> int
             advance(size)
 
     def job(task: Task) -> None:
-        nonlocal made
-        new = perform(task, report)
+        result = perform(task, report)
         with turn:
-            made += new
+            note(task, result)
 
     share((partial(job, task) for task in tasks), workers, failures)
-    return made
 
 
 @contextmanager
@@ -76,21 +76,21 @@ def connected(client: Any) -> Iterator[Any]:
         raise TypeError(f"client must be a Dask Client or an address, not {type(client).__name__}")
 
 
-def run_on_dask(tasks: Iterator[Task], client: Any, advance: Advance) -> int:
-    """Run the tasks, and return the number of shards made. Dask reruns a lost worker's tasks."""
+def run_on_dask(tasks: Iterator[Task], client: Any, advance: Advance, note: Note) -> None:
+    """Run the tasks on a cluster. Dask reruns a lost worker's tasks."""
     distributed = import_extra("distributed", "dask")
-    waiting, sizes, made = distributed.as_completed(loop=client.loop), {}, 0
+    waiting, pending = distributed.as_completed(loop=client.loop), {}
     watch = _Watch(client)
 
     def submit(count: int) -> None:
         for task in islice(tasks, count):
             future = client.submit(_perform_packed, _Packed(task), pure=False)
-            sizes[future] = task.size
+            pending[future] = task
             waiting.add(future)
 
     try:
         submit(_IN_FLIGHT)
-        while sizes:
+        while pending:
             # Polled, because Dask does not always wake a waiter when its scheduler is lost.
             if not (finished := waiting.next_batch(block=False)):
                 if client.status != "running":
@@ -98,8 +98,8 @@ def run_on_dask(tasks: Iterator[Task], client: Any, advance: Advance) -> int:
                 watch.look()
                 time.sleep(0.02)
             for future in finished:
-                made += future.result()
-                advance(sizes.pop(future))
+                note(pending[future], future.result())
+                advance(pending.pop(future).size)
             submit(len(finished))
     except Exception as error:
         losses = (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError)
@@ -109,10 +109,9 @@ def run_on_dask(tasks: Iterator[Task], client: Any, advance: Advance) -> int:
             f"the cluster was lost ({type(error).__name__}); give the same command to resume"
         ) from error
     finally:
-        if sizes and client.status == "running":
+        if pending and client.status == "running":
             with suppress(Exception):  # the error that brought us here is the one to report
-                client.cancel(list(sizes))
-    return made
+                client.cancel(list(pending))
 
 
 class _Watch:
@@ -151,5 +150,5 @@ class _Packed:
         self.task = task
 
 
-def _perform_packed(packed: _Packed) -> bool:
+def _perform_packed(packed: _Packed) -> Result:
     return perform(packed.task)

@@ -1,58 +1,66 @@
-"""From a campaign file to a plan, with every point checked before any work starts."""
+"""From a campaign file to a plan, with every point checked before any work starts.
+
+Planning has two steps. The first checks each point's values, which is quick. The second sets up
+the events of each point that the folder's manifest does not describe yet, in several threads.
+"""
 
 from __future__ import annotations
 
-import itertools
-import math
+import hashlib
+import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+import threading
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from qstat._support.arguments import as_choice, as_integer
+from qstat._support.arguments import as_choice, as_integer, as_real
 from qstat._support.files import PathLike
+from qstat._support.threads import MAX_THREADS, map_in_threads
+from qstat._version import __version__
 from qstat.campaign.executors import Advance, Meter, unmetered
-from qstat.campaign.jobs import gases, laws, sources
+from qstat.campaign.inputs import Inputs
+from qstat.campaign.jobs import laws, sources
+from qstat.campaign.jobs.scans import Request, blaming, requests_of, shortened
 from qstat.campaign.plan import (
     EVENTS,
     MAX_COUNT,
-    MAX_POINTS,
     MAX_SHARD_SIZE,
     MAX_SHARDS,
+    NO_EVENTS,
     QUANTITIES,
     CampaignError,
     Plan,
     PointPlan,
     folder_name,
     point_seed,
+    with_warnings,
 )
-from qstat.campaign.plan.toml import as_count, as_text, check_keys, read_document, required
-from qstat.campaign.shares import WHOLE, as_share, digest_of, planned_manifest, shares
-from qstat.campaign.store.formats import FORMATS, input_checksum
+from qstat.campaign.plan.toml import as_count, check_keys, read_document, required
+from qstat.campaign.reports import one_of_each_kind
+from qstat.campaign.shares import WHOLE, as_share, digest_of, is_marked, shares
+from qstat.campaign.store.folder import existing_manifest
+from qstat.campaign.store.formats import FORMATS
 from qstat.campaign.store.manifest import Manifest
-from qstat.events.output import MAX_EVENTS
-from qstat.warnings import Remarks, labelled, warn
+from qstat.events.output import MAX_EVENTS, Events
+from qstat.events.sources import NoCells
+from qstat.warnings import CampaignWarning, Remarks, labelled, warn
 
 _DEFAULT_SHARD_SIZE = 10_000_000
-_LONGEST_MESSAGE = 2000
-_EVERY_JOB = ("name", "count", "shard_size")
-_KEYS = {**laws.KEYS, **sources.KEYS}
-_NOT_SCANNED = (*_EVERY_JOB, "hadrons", "source", *gases.LISTS, "collision", "columns", "quantity")
+_MOST_BAD_AT_FIRST = 20  # if so many surfaces fail before any works, the campaign file is at fault
+_MOST_KEPT_BYTES = 5e8  # for the set-ups that are kept from planning for the run
 
 
 @dataclass
 class Survey:
-    """A plan, with the facts that are known only on the machine that has the campaign file.
-
-    Points that were taken from `manifest` have no entry in `inputs`, and NaN in `row_counts`.
-    """
+    """A plan, with the facts that are known only on the machine that has the campaign file."""
 
     plan: Plan
-    inputs: dict[str, str]  # the path of each input file, by its checksum
-    row_counts: list[float]  # for each point, the rows that a draw or an event gives
+    inputs: dict[str, str]  # the path of each input file of the checked points, by its checksum
     digest: str  # a hash of the campaign file's contents
-    manifest: Manifest | None
+    manifest: Manifest | None  # of the folder, as it was when planning began
+    is_partial: bool  # whether only one share's points were checked
+    set_ups: dict[int, Events]  # by seed; while one is held here, `draws.set_up` finds it again
 
 
 def read_plan(
@@ -60,168 +68,188 @@ def read_plan(
     out: PathLike | None = None,
     share: tuple[int, int] = WHOLE,
     meter: Meter = unmetered,
+    *,
+    workers: int = 1,
+    keeps_set_ups: bool = False,
 ) -> Survey:
     """Read and check a campaign file. If `out` is marked as planned, check only this `share`."""
-    home = os.path.dirname(os.path.abspath(path))
-    with _blaming(repr(os.fspath(path))):
+    workers, share = as_integer("workers", workers, 1, MAX_THREADS), as_share(share)
+    home, place = os.path.dirname(os.path.abspath(path)), repr(os.fspath(path))
+    with blaming(place):
         document = read_document(path)
         check_keys(document, ("seed", "format", "shard_size", "job"), "a campaign")
         jobs: Any = document.get("job")
         for job in jobs if isinstance(jobs, list) else ():
             if isinstance(job, dict):
                 sources.expand_patterns(job, home)
-        digest, manifest = digest_of(document), None
-    if out is not None and as_share(share) != WHOLE:
-        manifest = planned_manifest(os.path.abspath(out), digest)
-    with _blaming(repr(os.fspath(path))):
-        planner = _Planner(
-            home,
-            as_integer("seed", required(document, "seed"), 0, 2**256),
-            as_count("shard_size", document.get("shard_size", _DEFAULT_SHARD_SIZE), MAX_SHARD_SIZE),
+        seed = as_integer("seed", required(document, "seed"), 0, 2**256)
+        size = as_count(
+            "shard_size", document.get("shard_size", _DEFAULT_SHARD_SIZE), MAX_SHARD_SIZE
         )
-        if manifest:
-            owned = zip(manifest.plan.points, shares(manifest.plan, share), strict=True)
-            planner.settled = {i: point for i, (point, own) in enumerate(owned) if not own}
         format = as_choice("format", document.get("format", "npy"), tuple(FORMATS))
-        if not (jobs and isinstance(jobs, list) and all(isinstance(job, dict) for job in jobs)):
-            raise ValueError("it needs at least one section headed [[job]]")
-        with meter(_count_points(jobs) - len(planner.settled)) as advance:
-            for number, job in enumerate(jobs, 1):
-                name = job.get("name")
-                with _blaming(f"job {name!r}" if isinstance(name, str) else f"job number {number}"):
-                    planner.add_job(job, advance)
-        for index, point in enumerate(planner.points):
-            locate = None if index in planner.settled else planner.inputs.__getitem__
-            FORMATS[format].check(point, locate)
+        requests, digest = requests_of(jobs), digest_of(document)
     FORMATS[format].require()
+
+    inputs = Inputs(home)
+    manifest = None if out is None else existing_manifest(os.path.abspath(out))
+    planner = _Planner(seed, size, format, inputs, _MOST_KEPT_BYTES * keeps_set_ups)
+    points: dict[int, PointPlan] = {}
+    if manifest:
+        planner.known = {point.request: point for point in manifest.plan.all_points}
+        if share != WHOLE and is_marked(manifest, digest):
+            owned = zip(manifest.plan.points, shares(manifest.plan, share), strict=True)
+            points = {i: point for i, (point, own) in enumerate(owned) if point.count and not own}
+    unchecked = {i: request for i, request in enumerate(requests) if i not in points}
+    planner.sound.update(requests[i].series for i in points)
+    with blaming(place), meter(len(unchecked)) as advance:
+        points |= planner.points_for(unchecked, workers, advance)
+        ordered = tuple(points[index] for index in range(len(requests)))
+        _check_together(requests, ordered)
+        inputs.require_unchanged()
+    warn(planner.remarks + one_of_each_kind(points[index] for index in unchecked))
+    plan = Plan(seed, format, ordered, _least_version(jobs, ordered))
+    is_partial = len(unchecked) < len(requests)
+    return Survey(plan, inputs.paths, digest, manifest, is_partial, planner.set_ups)
+
+
+def _least_version(jobs: list[dict[str, Any]], points: tuple[PointPlan, ...]) -> int:
     guessed = any("surface" in job and "surface_format" not in job for job in jobs)
-    drawn = (laws.law_of(point) for point in planner.points if point.quantity != EVENTS)
-    is_later = guessed or not all(law.in_first_domain for law in drawn)
-    plan = Plan(planner.seed, format, tuple(planner.points), 2 if is_later else 1)
-    return Survey(plan, planner.inputs, planner.row_counts, digest, manifest)
+    drawn = (laws.law_of(point) for point in points if point.quantity != EVENTS)
+    return 2 if guessed or not all(law.in_first_domain for law in drawn) else 1
 
 
-def _count_points(jobs: list[dict[str, Any]]) -> int:
-    total = sum(math.prod(map(len, _scans_of(job).values())) for job in jobs)
-    if total > MAX_POINTS:
-        many = total if total < 10**18 else "more than 1e18"
-        raise ValueError(f"the plan would have {many} points, and the limit is {MAX_POINTS}")
-    return total
+def _check_together(requests: list[Request], points: tuple[PointPlan, ...]) -> None:
+    """Refuse repeated points, too many shards, and options with which no surface works."""
+    sound = {request.series for request, point in zip(requests, points, strict=True) if point.count}
+    seeds, shards = set(), 0
+    for request, point in zip(requests, points, strict=True):
+        shards += point.shards
+        if point.seed in seeds:
+            raise _fault(request, "the scan has this point twice")
+        if shards > MAX_SHARDS:
+            many = f"the plan has {shards} shards or more, and the limit is {MAX_SHARDS}"
+            raise _fault(request, f"{many}: raise shard_size")
+        if point.failure and not point.count and request.series not in sound:
+            raise _fault(request, point.failure)
+        seeds.add(point.seed)
 
 
-@contextmanager
-def _blaming(place: str) -> Iterator[None]:
-    try:
-        yield
-    except (ValueError, TypeError) as error:
-        message = f"{place}: {error}" if place else str(error)
-        if len(message) > _LONGEST_MESSAGE:  # the message quotes a huge value
-            message = f"{message[:300]} ... {message[-300:]}"
-        raise CampaignError(message) from None
+def _fault(request: Request, cause: str) -> CampaignError:
+    return CampaignError(f"{request.place}: {cause}")
 
 
 @dataclass
 class _Planner:
-    home: str  # the campaign file's folder, where relative paths start
     seed: int
     shard_size: int
-    points: list[PointPlan] = field(default_factory=list)
-    row_counts: list[float] = field(default_factory=list)
-    inputs: dict[str, str] = field(default_factory=dict)
-    settled: dict[int, PointPlan] = field(default_factory=dict)  # already checked, by index
-    _checksums: dict[str, str] = field(default_factory=dict)
-    _names: set[str] = field(default_factory=set)
-    _seeds: set[int] = field(default_factory=set)
-    _shards: int = 0
+    format: str
+    inputs: Inputs
+    room: float  # the bytes that are left for `set_ups`
+    known: dict[str, PointPlan] = field(default_factory=dict)  # the manifest's points, by request
+    sound: set[tuple[str, str]] = field(default_factory=set)  # the series with a good surface
+    set_ups: dict[int, Events] = field(default_factory=dict)
+    remarks: Remarks = field(default_factory=list)  # on particle tables, which points share
 
     def __post_init__(self) -> None:
-        self._sources = sources.Sources(self._input, self.inputs.__getitem__)
+        self._sources = sources.Sources(self.inputs.register, self.inputs.locate)
+        self._failures: Counter[tuple[str, str]] = Counter()
+        self._turn = threading.Lock()
 
-    def add_job(self, job: dict[str, Any], advance: Advance) -> None:
-        kind = _kind_of(job)
-        name = as_text("name", required(job, "name"))
-        if name in self._names:
-            raise ValueError("another job has the same name")
-        self._names.add(name)
-        scans = _scans_of(job)
-        if empty := [key for key, values in scans.items() if not values]:
-            raise ValueError(f"{empty[0]} is an empty list")
-        for values in itertools.product(*scans.values()):
-            if point := self.settled.get(len(self.points)):
-                self.points.append(point)
-                self.row_counts.append(math.nan)
-                continue
-            scanned = dict(zip(scans, values, strict=True))
-            where = ", ".join(f"{key}={value!r}" for key, value in scanned.items())
-            label = (name if name.isprintable() else repr(name)) + (f" [{where}]" if where else "")
-            with _blaming(where and f"at {where}"):
-                remarks = self._add_point(kind, name, label, job | scanned)
-            warn(labelled(label, remarks))
-            advance(1)
+    def points_for(
+        self, requests: dict[int, Request], workers: int, advance: Advance
+    ) -> dict[int, PointPlan]:
+        """Plan some of the campaign's points. Both dicts have the points' indices as keys."""
+        names = (name for each in requests.values() for name in sources.surface_names(each.values))
+        self.inputs.hash_ahead(names, workers)
+        points, pending = {}, []
+        for index, request in requests.items():
+            with blaming(request.place):
+                points[index] = point = self._outline(index, request)
+            if point.quantity == EVENTS and point.request not in self.known:
+                pending.append(index)
+            else:
+                if point.count:
+                    self.sound.add(request.series)
+                    self._check_format(point)
+                advance(1)
 
-    def _add_point(self, kind: str, name: str, label: str, values: dict[str, Any]) -> Remarks:
-        of_events = "source" in _KEYS[kind]
+        def complete(index: int) -> None:
+            with blaming(requests[index].place):
+                points[index] = self._completed(points[index], requests[index])
+            if points[index].count:
+                self._check_format(points[index])
+            with self._turn:
+                advance(1)
+
+        map_in_threads(complete, pending, workers)
+        return points
+
+    def _outline(self, index: int, request: Request) -> PointPlan:
+        """Check a point's values. A new point of events still needs `_completed` afterwards."""
+        values, of_events = request.values, request.kind in sources.KEYS
         if "hadrons" not in values:
             most = MAX_EVENTS if of_events else MAX_COUNT
             count = as_count("count", required(values, "count"), most)
         elif "count" in values:
             raise ValueError("give either count or hadrons, not both")
-        if of_events:
-            quantity, (parameters, rows, remarks) = EVENTS, self._sources.plan(kind, values)
-            if "hadrons" in values:
-                count = self._sources.events_holding(values["hadrons"], parameters)
         else:
-            quantity = as_choice("quantity", values.get("quantity", "momentum"), QUANTITIES)
-            parameters, rows = laws.plan(kind, quantity, values, self._input), 1.0
-            remarks = laws.remarks_on(parameters)
-        usual = max(int(self.shard_size / max(rows, 1)), 1)
-        shard_size = as_count("shard_size", values.get("shard_size", usual), MAX_SHARD_SIZE)
-        seed = point_seed(self.seed, name, quantity, parameters)
-        if seed in self._seeds:
-            raise ValueError("the scan has this point twice")
-        self._seeds.add(seed)
-        folder = folder_name(len(self.points), name)
-        point = PointPlan(name, label, folder, quantity, parameters, count, shard_size, seed)
+            count = 0
+        size = as_count("shard_size", values.get("shard_size", self.shard_size), MAX_SHARD_SIZE)
+        names = request.name, request.label, folder_name(index, request.name)
         if not of_events:
-            laws.draw_function(point, self.inputs.__getitem__, 0)(0)
-        self._shards += point.shards
-        if self._shards > MAX_SHARDS:
-            raise ValueError(
-                f"the plan has {self._shards} shards or more, and the limit is {MAX_SHARDS}: "
-                "raise shard_size"
-            )
-        self.points.append(point)
-        self.row_counts.append(rows)
-        return remarks
+            quantity = as_choice("quantity", values.get("quantity", "momentum"), QUANTITIES)
+            parameters = laws.plan(request.kind, quantity, values, self.inputs.register)
+            point = PointPlan(*names, quantity, parameters, count, size, seed=0)
+            point = self._sealed(point, laws.remarks_on(parameters))
+            laws.draw_function(point, self.inputs.locate, 0)(0)
+            return point
 
-    def _input(self, key: str, value: object) -> str:
-        path = os.path.join(self.home, as_text(key, value))
-        if path not in self._checksums:
-            if not os.path.isfile(path):
-                raise ValueError(f"{key}={value!r}: there is no file {path!r}")
-            self._checksums[path] = input_checksum(path)
-            self.inputs[self._checksums[path]] = path
-        return self._checksums[path]
+        parameters, remarks = self._sources.parameters(request.kind, values)
+        self.remarks += labelled(request.label, remarks)
+        hadrons = as_real("hadrons", values["hadrons"]) if "hadrons" in values else None
+        asked = [__version__, self.seed, request.name, parameters, count, hadrons, size]
+        asked += ["shard_size" in values, sources.surface_names(values)]
+        digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()[:32]
+        if known := self.known.get(digest):
+            return replace(known, label=request.label, folder=names[2])
+        return PointPlan(*names, EVENTS, parameters, count, size, seed=0, request=digest)
 
+    def _completed(self, point: PointPlan, request: Request) -> PointPlan:
+        """Set up a point's events, to learn their size, their number and any warnings."""
+        values = request.values
+        try:
+            found = self._sources.measure(point.parameters, values.get("hadrons"))
+        except NoCells:
+            remark = CampaignWarning("the surface has no cells, so this point has no events")
+            return self._without_events(point, request, [remark])
+        except ValueError as error:
+            with self._turn:
+                self._failures[request.series] += 1
+                is_hopeless = self._failures[request.series] >= _MOST_BAD_AT_FIRST
+            if "surface" not in request.scanned or (
+                is_hopeless and request.series not in self.sound
+            ):
+                raise
+            return replace(self._without_events(point, request, []), failure=shortened(str(error)))
+        size = point.shard_size
+        if "shard_size" not in values:  # the campaign's own shard_size counts hadrons
+            size = max(int(size / max(found.hadrons, 1)), 1)
+        point = replace(point, parameters=found.parameters, count=found.needed or point.count)
+        point = self._sealed(replace(point, shard_size=size, rows=found.hadrons), found.remarks)
+        with self._turn:
+            self.sound.add(request.series)
+            if found.events is not None and found.bytes <= self.room:
+                self.set_ups[point.seed], self.room = found.events, self.room - found.bytes
+        return point
 
-def _kind_of(job: dict[str, Any]) -> str:
-    kind: str | None = next((key for key in ("particle", "mass", "A") if key in job), None)
-    if "source" in job:
-        spelling = as_text("source", job["source"]).replace("-", "_").replace(" ", "_")
-        kind = as_choice("source", spelling, ("blast_wave", "surface"))
-    if kind is None:
-        check_keys(job, dict.fromkeys(itertools.chain(_EVERY_JOB, *_KEYS.values())), "a job")
-        raise ValueError("it needs one of the keys particle, mass, A and source")
-    given = f"source = {kind!r}" if "source" in job else kind
-    check_keys(job, (*_EVERY_JOB, *_KEYS[kind]), f"a job with {given}")
-    return kind
+    def _without_events(self, point: PointPlan, request: Request, remarks: Remarks) -> PointPlan:
+        parameters = point.parameters | {NO_EVENTS: sources.surface_names(request.values)}
+        return self._sealed(replace(point, parameters=parameters, count=0), remarks)
 
+    def _sealed(self, point: PointPlan, remarks: Remarks) -> PointPlan:
+        """Give a point the seed that follows from its final parameters, and its warnings."""
+        seed = point_seed(self.seed, point.name, point.quantity, point.parameters)
+        return with_warnings(replace(point, seed=seed), remarks)
 
-def _scans_of(job: dict[str, Any]) -> dict[str, list[Any]]:
-    return {key: values for key, values in job.items() if _is_scanned(key, values)}
-
-
-def _is_scanned(key: str, value: object) -> bool:
-    if not isinstance(value, list) or key in _NOT_SCANNED:
-        return False
-    return key not in laws.VECTORS or any(isinstance(part, list) for part in value)
+    def _check_format(self, point: PointPlan) -> None:
+        FORMATS[self.format].check(point, self.inputs.locate)

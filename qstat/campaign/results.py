@@ -14,21 +14,25 @@ from numpy.typing import NDArray
 from qstat._support.arrays import MemoryAdvice
 from qstat._support.extras import import_extra
 from qstat._support.files import PathLike
-from qstat.campaign.plan import EVENTS, CampaignError
+from qstat.campaign.plan import EVENTS, CampaignError, PointPlan
 from qstat.campaign.store.manifest import Manifest, read_manifest
 from qstat.campaign.store.shards import Receipt, Shards
 
 
-def load(folder: PathLike) -> list[Point]:
+def load(folder: PathLike, *, retired: bool = False) -> list[Point]:
     """List the points of a campaign, in the order of its TOML file. No results are read yet.
 
     Parameters
     ----------
     folder
         The folder that `run` wrote.
+    retired
+        Whether to list, after the others, the points that an earlier run made and that the TOML
+        file no longer asks for.
     """
     manifest = read_manifest(os.path.abspath(folder))
-    return [Point(manifest, index) for index in range(len(manifest.plan.points))]
+    points = [*manifest.plan.points, *(manifest.retired_with_results() if retired else ())]
+    return [Point(manifest, point) for point in points]
 
 
 class Point:
@@ -47,17 +51,23 @@ class Point:
     quantity : str
         What was drawn: ``"momentum"``, ``"four_momentum"``, ``"kinetic_energy"`` or ``"events"``.
     count : int
-        The number of draws or events.
+        The number of draws or events. It is 0 if the point's surface is empty or unusable.
+    failure : str or None
+        Why the point could not be made, or None if it has not failed.
     seed : int
         The seed that gives the same numbers when it is passed to `Sampler` or `generate` as `rng`.
     """
 
-    def __init__(self, manifest: Manifest, index: int) -> None:
-        self._shards, self._recorded = manifest.shards(index), manifest.receipts[index]
-        plan = self._plan = self._shards.point
+    def __init__(self, manifest: Manifest, plan: PointPlan) -> None:
+        self._shards, self._recorded = manifest.shards(plan), manifest.recorded(plan)
+        self._plan = plan
         self.name, self.label, self.quantity = plan.name, plan.label, plan.quantity
         self.parameters, self.units = copy.deepcopy(plan.parameters), plan.units
         self.count, self.seed = plan.count, plan.seed
+
+    @property
+    def failure(self) -> str | None:
+        return self._plan.failure or None
 
     @property
     def files(self) -> list[str]:
@@ -71,7 +81,7 @@ class Point:
         Raises
         ------
         CampaignError
-            If a shard is missing or damaged.
+            If the point has failed, or a shard is missing or damaged.
         """
         receipts = self._receipts()
         return _assemble(self._shards, dict(enumerate(receipts)))
@@ -83,6 +93,8 @@ class Point:
         """
         array = import_extra("dask.array", "dask")
         receipts, plan = self._receipts(), self._plan
+        if not receipts:
+            return array.from_array(self.read())
         chunks = (tuple(possible[0].rows for possible in receipts), *((n,) for n in plan.row_shape))
         return array.map_blocks(
             partial(_read_block, _Blocks(self._shards, receipts)),
@@ -93,6 +105,8 @@ class Point:
 
     def _receipts(self) -> list[list[Receipt]]:
         present = self._shards.survey(self._recorded)
+        if self.failure and not 0 < self._plan.shards == len(present):
+            raise CampaignError(f"{self.label} has failed: {self.failure}")
         if missing := [shard for shard in range(self._plan.shards) if shard not in present]:
             raise CampaignError(
                 f"{self.label} is incomplete: {len(missing)} of {self._plan.shards} shards are "

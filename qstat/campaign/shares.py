@@ -13,7 +13,7 @@ from typing import Any
 
 from qstat._support.arguments import as_integer
 from qstat.campaign.plan import MAX_SHARDS, Plan
-from qstat.campaign.store.manifest import NAME, Manifest, read_manifest
+from qstat.campaign.store.manifest import Manifest
 
 WHOLE = (0, 1)
 
@@ -49,9 +49,6 @@ def mark_planned(manifest: Manifest, digest: str) -> None:
         pass
 
 
-def planned_manifest(folder: str, digest: str) -> Manifest | None:
-    """Return the folder's manifest if it is marked as planned from this `digest`, or else None."""
-    if not os.path.isfile(os.path.join(folder, NAME)):
-        return None
-    manifest = read_manifest(folder)
-    return manifest if os.path.exists(_mark_path(manifest, digest)) else None
+def is_marked(manifest: Manifest, digest: str) -> bool:
+    """Tell whether the manifest's points were planned from a campaign file with this `digest`."""
+    return os.path.exists(_mark_path(manifest, digest))

@@ -13,7 +13,8 @@ from qstat._version import STREAM_VERSION
 from qstat.campaign.jobs.draws import pieces_of
 from qstat.campaign.plan import CampaignError, PointPlan
 from qstat.campaign.plan.versions import FORMAT_VERSION
-from qstat.campaign.store.manifest import NAME, input_path
+from qstat.campaign.store.folder import input_path
+from qstat.campaign.store.manifest import NAME
 from qstat.campaign.store.shards import Receipt, Shards
 
 
@@ -31,8 +32,16 @@ class Task(NamedTuple):
         return len(self.point.span(self.shard))
 
 
-def perform(task: Task, advance: Callable[[int], object] = lambda _: None) -> bool:
-    """Make a shard unless it exists and matches a receipt. Return whether it was made."""
+class Result(NamedTuple):
+    is_new: bool  # whether the shard was written just now
+    failure: str = ""  # why the shard cannot be made
+
+
+def perform(task: Task, advance: Callable[[int], object] = lambda _: None) -> Result:
+    """Make a shard unless it exists and matches a receipt.
+
+    A fault of the point is returned. One that would stop any point, such as a full disk, is raised.
+    """
     if task.stream_version != STREAM_VERSION:
         raise CampaignError(
             f"a worker has stream version {STREAM_VERSION}, and the campaign "
@@ -43,7 +52,7 @@ def perform(task: Task, advance: Callable[[int], object] = lambda _: None) -> bo
     shards = Shards(task.folder, task.point, task.format)
     if shards.match(task.shard, task.receipts):
         advance(task.size)
-        return False
+        return Result(False)
     if not os.path.isfile(os.path.join(task.folder, NAME)):
         raise CampaignError(f"a worker cannot see {task.folder!r}: it must be on a shared disk")
 
@@ -56,6 +65,8 @@ def perform(task: Task, advance: Callable[[int], object] = lambda _: None) -> bo
 
     try:
         shards.write(task.shard, pieces(), locate)
-    except ValueError as error:  # such as an event that its afterburner would refuse
+    except CampaignError as error:
         raise CampaignError(f"{task.point.label}: {error}") from error
-    return True
+    except (ValueError, MemoryError) as error:  # such as an event that its afterburner would refuse
+        return Result(False, str(error) or "out of memory")
+    return Result(True)

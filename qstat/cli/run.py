@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import argparse
 import logging
-import os
 import re
 from functools import partial
 
 from tqdm import tqdm
 
 from qstat._support.files import require_space
-from qstat.campaign.plan import EVENTS
+from qstat.campaign.executors import Meter
+from qstat.campaign.plan import EVENTS, Plan
 from qstat.campaign.planner import Survey, read_plan
-from qstat.campaign.runner import bytes_needed, execute, prepare, shard_bytes
-from qstat.campaign.shares import WHOLE, shares
-from qstat.campaign.store.manifest import existing_manifest
+from qstat.campaign.reports import FailedPoints, failure_lines
+from qstat.campaign.runner import execute, foresee, prepare, shard_bytes
+from qstat.campaign.shares import WHOLE
 from qstat.cli.display.progress import progress
+from qstat.cli.display.streams import say
 
 EXAMPLE = "run campaign.toml --out results --workers 2"
 
@@ -51,23 +52,37 @@ def run(args: argparse.Namespace) -> int:
     if args.prepare and (args.dry_run or args.scheduler or args.shard != WHOLE):
         raise ValueError("--prepare cannot be combined with --dry-run, --scheduler or --shard")
     planning = partial(progress, unit="points", title="planning")
-    survey = read_plan(args.file, None if args.dry_run else args.out, args.shard, planning)
-    if args.prepare:
-        prepare(survey, args.out)
-        shards = sum(point.shards for point in survey.plan.points)
-        print(f"{args.out} is ready for {shards} shards of {len(survey.plan.points)} points")
-        return 0
-    if args.dry_run:
-        _describe(survey, args.out, args.shard)
+    if args.prepare or args.dry_run:
+        survey = read_plan(args.file, args.out, WHOLE, planning, workers=args.workers)
+        points = survey.plan.points
+        if failed := [point for point in points if point.failure]:
+            for line in failure_lines(failed):
+                say("warning", line)
+        if args.dry_run:
+            _describe(survey, args.out, args.shard)
+        else:
+            prepare(survey, args.out)
+            shards = sum(point.shards for point in points)
+            print(f"{args.out} is ready for {shards} shards of {len(points)} points")
         return 0
     if args.scheduler:
         logging.disable(logging.ERROR)  # Dask logs tracebacks of what is then raised anyway
-    unit = "events" if all(point.quantity == EVENTS for point in survey.plan.points) else "draws"
-    meter = partial(progress, unit=unit)
-    done = execute(survey, args.out, args.workers, args.scheduler, args.shard, meter)
+    try:
+        done = execute(
+            args.file, args.out, args.workers, args.scheduler, args.shard, planning, _meter
+        )
+    except FailedPoints as error:
+        for line in str(error).splitlines():
+            say("error", line)
+        return 1
     state = f"{done.missing} shards are left to other tasks" if done.missing else "it is complete"
     print(f"made {done.made} shards and kept {done.kept} in {args.out}; {state}")
     return 0
+
+
+def _meter(plan: Plan) -> Meter:
+    of_events = all(point.quantity == EVENTS for point in plan.points)
+    return partial(progress, unit="events" if of_events else "draws")
 
 
 def _describe(survey: Survey, out: str | None, share: tuple[int, int]) -> None:
@@ -76,8 +91,8 @@ def _describe(survey: Survey, out: str | None, share: tuple[int, int]) -> None:
 
     points, total = survey.plan.points, 0
     print(f"{'count':>16} {'shards':>8} {'bytes':>8}  point")
-    for index, point in enumerate(points):
-        needed = sum(shard_bytes(survey, index, shard) for shard in range(point.shards))
+    for point in points:
+        needed = shard_bytes(survey.plan.format, point, range(point.shards))
         print(
             f"{point.count:16} {point.shards:8} {size(needed):>8}  {point.label}: {point.quantity}"
         )
@@ -85,7 +100,6 @@ def _describe(survey: Survey, out: str | None, share: tuple[int, int]) -> None:
     shards = sum(point.shards for point in points)
     print(f"{len(points)} points, {shards} shards, about {total} bytes ({size(total)})")
     if out is not None:
-        folder, mine = os.path.abspath(out), shares(survey.plan, share)
-        needed = bytes_needed(survey, folder, mine, existing_manifest(folder, survey.plan))
+        _, needed = foresee(survey, out, share)
         print(f"this run would write about {size(needed)} to {out}", flush=True)
         require_space(out, needed)

@@ -6,10 +6,13 @@ import argparse
 import os
 
 from qstat import Table
-from qstat.campaign.store.manifest import has_input, input_path, read_manifest
+from qstat.campaign.reports import on_retired, one_of_each_kind
+from qstat.campaign.store.folder import has_input, input_path
+from qstat.campaign.store.manifest import read_manifest
 from qstat.cli.display.progress import progress
 from qstat.table.check import TOLERANCE, blaming, solved
 from qstat.table.file import parse, read_bytes
+from qstat.warnings import warn
 
 EXAMPLE = "verify pions.npz"
 _NAMED = 3  # faulty shards of a point
@@ -43,15 +46,24 @@ def _campaign(folder: str) -> int:
     manifest = read_manifest(folder)
     points = manifest.plan.points
     with progress(sum(point.count for point in points), "draws") as advance:
-        verdicts = [verify_point(manifest, index, advance) for index in range(len(points))]
+        verdicts = [verify_point(manifest, point, advance) for point in points]
+    warn(one_of_each_kind(verdict.point for verdict in verdicts))
+    warn(on_retired(manifest.retired_with_results()))
     for verdict in verdicts:
         faults = [
             f"{len(names)} of {verdict.point.shards} shards {kind} "
             f"({', '.join(names[:_NAMED])}{', ...' * (len(names) > _NAMED)})"
-            for kind, names in (("missing", verdict.missing), ("damaged", verdict.damaged))
+            for kind, names in (
+                ("missing", verdict.missing),
+                ("damaged", verdict.damaged),
+                ("wrong in the manifest", verdict.misrecorded),
+            )
             if names
         ]
-        line = f"{verdict.point.label}: {'; '.join(faults) or 'complete'}"
+        if verdict.has_failed:
+            faults.append(f"failed ({verdict.point.failure})")
+        state = "complete" if verdict.point.count else "no events, as its surface is empty"
+        line = f"{verdict.point.label}: {'; '.join(faults) or state}"
         if verdict.p_value is not None:
             line += f"; {'fits' if verdict.fits else 'DOES NOT FIT'} (p = {verdict.p_value:.2g})"
         print(line)

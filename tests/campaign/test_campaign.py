@@ -212,11 +212,11 @@ class TestForeignFolders:
         [
             ("seed = 42", "seed = 43", "seed is 42 there and 43 here"),
             ('"npy"', '"hdf5"', "format is 'npy' there"),
-            ("155 MeV", "156 MeV", "T is 0.155 there and 0.156 here"),
+            ('"pi+"', '"K+"', "particle is 'pi+' there and 'K+' here"),
             ("M = 1.5", "M = 1.5000000000000002", "M is 1.5 there"),
             ("count = 9000", "count = 9001", "count is 9000 there"),
             ("shard_size = 100\n", "shard_size = 50\n", "shard_size is 100 there"),
-            ('"120 MeV", ', "", "the number of points is 6 there"),
+            ("count = 2.5e4", "count = 3e4", "count is 25000 there"),
         ],
     )
     def test_another_plan(self, cli, done, old, new, message):

@@ -104,7 +104,9 @@ def test_the_size_of_events_is_known_for_each_shape_of_a_scan(tmp_path):
         for rho in (8, 1)
         for w in (False, True)
     ]
-    assert np.allclose(survey.row_counts, list(map(candidates_per_event, expected)), rtol=1e-9)
+    assert np.allclose(
+        [p.rows for p in survey.plan.points], list(map(candidates_per_event, expected)), rtol=1e-9
+    )
 
 
 def test_another_standard_table_does_not_resume_a_folder(tmp_path):

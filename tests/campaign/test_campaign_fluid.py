@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 
 from qstat import campaign
 from qstat.campaign.planner import read_plan
-from qstat.campaign.store.manifest import input_path
+from qstat.campaign.store.folder import input_path
 from qstat.campaign.verify.yield_fit import YieldFit
 from qstat.events import BlastWave, HadronGas, Surface, generate
 

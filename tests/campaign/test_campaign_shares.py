@@ -37,10 +37,10 @@ def test_a_scan_sets_up_each_matter_once(tmp_path, monkeypatch):
     set_ups = calls_of(monkeypatch, _sources, "_hadrons_per_event")
     survey = _planner.read_plan(write_plan(tmp_path, SCAN))
     assert (len(survey.plan.points), len(set_ups)) == (24, 2)
-    for point, rows in zip(survey.plan.points, survey.row_counts, strict=True):
+    for point in survey.plan.points:
         source = _draws.cells_for(point.parameters, str)
-        events = _draws.events_of(source, point.parameters, str, 0, range(1))
-        assert rows == pytest.approx(candidates_per_event(events), rel=1e-15)
+        events = _draws.events_of(source, point.parameters, str)
+        assert point.rows == pytest.approx(candidates_per_event(events), rel=1e-15)
 
 
 def test_every_point_of_a_scan_is_still_checked(tmp_path):
@@ -53,7 +53,7 @@ def test_a_task_plans_only_its_share(cli, tmp_path, monkeypatch, start):
     plan = write_plan(tmp_path, SCAN)
     assert cli(f"run plan.toml --out out {start}")[0] == 0
     assert len(list(tmp_path.glob("out/*/*.npy"))) == (0 if start == "--prepare" else 3)
-    planned = calls_of(monkeypatch, _planner._Planner, "_add_point")
+    planned = calls_of(monkeypatch, _planner._Planner, "_outline")
     for task in range(1, 9):
         outcome = campaign.run(plan, "out", shard=(task, 8))
         assert len(planned) == 3 * task
@@ -73,7 +73,7 @@ def test_a_task_reads_only_its_own_inputs(cli, tmp_path):
 def test_a_task_still_notices_any_change_of_the_plan(cli, tmp_path):
     write_plan(tmp_path, SCAN)
     assert cli("run plan.toml --out out --prepare")[0] == 0
-    write_plan(tmp_path, SCAN.replace("0.15]", "0.16]"))
+    write_plan(tmp_path, SCAN.replace("tau = 5", "tau = 6"))
     assert "a different plan" in cli("run plan.toml --out out --shard 0/24")[2]
     assert "a different plan" in cli("run plan.toml --out out --prepare")[2]
     assert "cannot be combined" in cli("run plan.toml --out out --prepare --shard 1/2")[2]

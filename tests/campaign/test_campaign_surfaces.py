@@ -84,6 +84,7 @@ def test_shards_of_a_misread_file_are_not_mixed_with_right_ones(tmp_path, monkey
         first_release.setattr(
             "qstat.campaign.jobs.sources.needs_later_reader", lambda **traits: False
         )
+        first_release.setattr("qstat.campaign.planner.__version__", "0.1.0")
         campaign.run(path, tmp_path / "out")
     with pytest.raises(campaign.CampaignError, match="an older qstat misread the surface file"):
         campaign.run(path, tmp_path / "out")

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from qstat import campaign
 from qstat.events import HadronGas, Surface, generate
+from qstat.warnings import LargeStressWarning
 
 GAS = HadronGas.standard()
 JOB = """
@@ -130,20 +131,25 @@ class TestPatterns:
         campaign.run(plan, tmp_path / "out", shard=(0, 2))
         (tmp_path / "runs" / "c").mkdir()
         (tmp_path / "runs/c/surface.dat").write_text("# T = 0.15\n5 0 0 9 0 0" + " 0" * 10)
-        with pytest.raises(campaign.CampaignError, match="number of points is 3 there and 4 here"):
-            campaign.run(plan, tmp_path / "out", shard=(1, 2))
+        assert campaign.run(plan, tmp_path / "out", shard=(1, 2)).missing == 0
+        assert [len(point.files) for point in campaign.load(tmp_path / "out")] == [1, 1, 1, 1]
 
 
-def test_each_warning_names_its_point_once(cli, tmp_path):
+def test_each_kind_of_warning_is_given_once_with_a_count(cli, tmp_path):
     plan = write_plan(tmp_path, 'hadrons = 100\nviscosity = "ptb"\nshard_size = 1', bulk=-1)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        campaign.run(plan, tmp_path / "out", workers=2)
-    starts = [f"hydro [surface='runs/{name}/surface.dat']" for name in ("a10", "a9", "b")]
-    assert [
-        str(each.message).partition(": the viscous stress exceeds")[0] for each in caught
-    ] == starts
-    assert all(f"warning: {start}: " in cli("verify out")[2] for start in starts)
+    start = "hydro [surface='runs/a10/surface.dat']: the viscous stress exceeds"
+    for _ in "the first run", "a rerun":
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            campaign.run(plan, tmp_path / "out", workers=2)
+        [warning] = caught
+        assert warning.category is LargeStressWarning
+        assert str(warning.message).startswith(start)
+        assert str(warning.message).endswith("(3 points have such a warning)")
+    [line] = cli("verify out")[2].splitlines()
+    assert start in line
+    points = json.loads((tmp_path / "out/manifest.json").read_text())["points"]
+    assert [point["warnings"][0][0] for point in points] == ["LargeStressWarning"] * 3
 
 
 class TestCommand:

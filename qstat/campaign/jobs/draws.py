@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import threading
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
+from weakref import WeakValueDictionary
 
 from numpy.typing import NDArray
 
@@ -16,7 +18,7 @@ from qstat.campaign.jobs.laws import draw_function
 from qstat.campaign.plan import EVENTS, Locate, PointPlan, files_of
 from qstat.events import Events
 from qstat.events.options import Options
-from qstat.events.output import in_pieces
+from qstat.events.output import in_pieces, reseeded
 from qstat.events.sources import Cells, QuietWave, Reading, cells_of, read_files
 
 BLAST_WAVE_KEYS = ("T", "radius", "tau", "rho", "eta_max", "n", "a", "rho2", "mu_B", "mu_S", "mu_Q")
@@ -26,20 +28,35 @@ SURFACE_KEYS = (
     "columns", "eta_width",
 )  # fmt: skip
 _PIECE = 1 << 16  # values; they are still in cache when they are hashed and written
-_SET_UP = threading.Lock()  # so that only one thread reads a surface, while the others wait
+
+# Both dicts forget an entry as soon as no thread and no plan holds it.
+_SET_UPS: WeakValueDictionary[str, Events] = WeakValueDictionary()
+_LOCKS: WeakValueDictionary[object, threading.Lock] = WeakValueDictionary()
+_NEW_LOCK = threading.Lock()
+
+
+def _lock_for(work: object) -> threading.Lock:
+    """Return the lock that lets one thread do this work, while others wait for the result."""
+    with _NEW_LOCK:
+        return _LOCKS.setdefault(work, threading.Lock())
+
+
+def wave_of(parameters: dict[str, Any]) -> QuietWave:
+    later = {key: parameters[key] for key in LATER_WAVE_KEYS if key in parameters}
+    return QuietWave(**{key: parameters[key] for key in BLAST_WAVE_KEYS}, **later)
 
 
 def cells_for(parameters: dict[str, Any], locate: Locate) -> Cells:
     if parameters["source"] == "blast_wave":
-        later = {key: parameters[key] for key in LATER_WAVE_KEYS if key in parameters}
-        return cells_of(QuietWave(**{key: parameters[key] for key in BLAST_WAVE_KEYS}, **later))
+        return cells_of(wave_of(parameters))
     return reading_of(parameters, locate).cells
 
 
 def reading_of(parameters: dict[str, Any], locate: Locate) -> Reading:
     options = {key: parameters[key] for key in SURFACE_KEYS if key in parameters}
     files = tuple((checksum, locate(checksum)) for checksum in files_of(parameters, "surface"))
-    return _reading(files, parameters["surface_format"], **options)
+    with _lock_for(files):
+        return _reading(files, parameters["surface_format"], **options)
 
 
 @lru_cache(maxsize=1)
@@ -47,20 +64,27 @@ def _reading(files: tuple[tuple[str, str], ...], format: str | None, **options: 
     return read_files([path for _, path in files], format, **options)
 
 
-def events_of(
-    cells: Cells, parameters: dict[str, Any], locate: Locate, seed: int, numbers: range
-) -> Events:
-    """Return what `generate` would, but give no warning: the planner has given them all."""
-    gas, options = gas_of(parameters, locate), Options.from_stored(parameters)
-    return Events(cells, gas, key_from(as_bit_generator(seed)), numbers, options)
+def events_of(cells: Cells, parameters: dict[str, Any], locate: Locate) -> Events:
+    """Set up events as `generate` would, but with no seed yet, and without giving a warning."""
+    options = Options.from_stored(parameters)
+    return Events(cells, gas_of(parameters, locate), (0, 0), range(0), options)
+
+
+def set_up(parameters: dict[str, Any], locate: Locate, cells: Cells | None = None) -> Events:
+    """Return `events_of` a point. A set-up that something still holds is not made again."""
+    key = json.dumps(parameters, sort_keys=True)
+    with _lock_for(key):
+        if (events := _SET_UPS.get(key)) is None:
+            events = events_of(cells or cells_for(parameters, locate), parameters, locate)
+            _SET_UPS[key] = events
+        return events
 
 
 def pieces_of(point: PointPlan, span: range, locate: Locate) -> Iterator[tuple[int, NDArray[Any]]]:
     """Yield the results of `span` in pieces, as pairs (number of draws or events, rows)."""
     if point.quantity == EVENTS:
-        with _SET_UP:
-            cells = cells_for(point.parameters, locate)
-            events = events_of(cells, point.parameters, locate, point.seed, span)
+        shared = set_up(point.parameters, locate)
+        events = reseeded(shared, key_from(as_bit_generator(point.seed)), span)
         yield from ((len(numbers), hadrons) for numbers, hadrons in in_pieces(events))
         return
     draw = draw_function(point, locate, span.start)

@@ -12,12 +12,12 @@ from qstat._support.arguments import as_choice, as_flag, as_real
 from qstat._support.units import if_too_hot
 from qstat.campaign.jobs import draws, gases
 from qstat.campaign.jobs.collision import as_collision
-from qstat.campaign.plan import Locate, Register
+from qstat.campaign.plan import Locate, Register, files_of
 from qstat.campaign.plan.toml import as_energy, required
 from qstat.events.counting import events_holding
 from qstat.events.emission import MAX_CANDIDATES, bounding_volume
 from qstat.events.options import Options
-from qstat.events.output import candidates_per_event, remarks_on
+from qstat.events.output import Events, candidates_per_event, remarks_on
 from qstat.events.sources import (
     BAD_CELLS,
     COORDINATES,
@@ -38,12 +38,18 @@ KEYS = {
     "surface": (*_EVERY_SOURCE, "surface", "surface_format", *draws.SURFACE_KEYS),
 }
 _SHAPE = ("radius", "tau", "rho", "beta", "eta_max", "y_max", "n", "a", "rho2")
+_SET_UP_BYTES, _CELL_BYTES = 1_000_000, 500  # about what any set-up takes, and what a cell adds
 
 
-class Planned(NamedTuple):
-    parameters: dict[str, Any]
+class Measured(NamedTuple):
+    """What setting up a point's events shows."""
+
+    parameters: dict[str, Any]  # with what the files of a surface have added
     hadrons: float  # a bound on the mean number in one event
     remarks: Remarks
+    needed: int = 0  # the events that hold the wanted hadrons; 0 if the job gives a count itself
+    events: Events | None = None  # the set-up, if a whole one was needed
+    bytes: int = 0  # about the memory that the set-up takes
 
 
 class Sources:
@@ -54,7 +60,8 @@ class Sources:
         self._gases: dict[str, dict[str, Any]] = {}
         self._densities: dict[str, float] = {}
 
-    def plan(self, kind: str, values: dict[str, Any]) -> Planned:
+    def parameters(self, kind: str, values: dict[str, Any]) -> tuple[dict[str, Any], Remarks]:
+        """Check a point's values without reading its surface. The remarks are on its gas."""
         numbers: dict[str, Any] = {
             key: as_energy(key, values[key]).value
             if key in (*_ENERGIES, "T_chem")
@@ -64,33 +71,38 @@ class Sources:
         }
         if as_flag("pce", values.get("pce", False)):
             numbers["pce"] = True
-        gas, on_gas = self._gas(values)
+        gas, remarks = self._gas(values)
         parameters = {"source": kind, **gas}
         if "collision" in values:
             parameters["collision"] = as_collision(values["collision"])
-        if kind == "surface":
-            planned = self._surface(parameters, numbers, values)
+        own = self._surface(numbers, values) if kind == "surface" else _wave(numbers)
+        return parameters | own, remarks
+
+    def measure(self, parameters: dict[str, Any], hadrons: Any) -> Measured:
+        """Set up as much of a point as planning needs. Several threads may call this at once."""
+        if parameters["source"] == "surface":
+            reading = draws.reading_of(parameters, self._locate)
+            cells, parameters = reading.cells, parameters | {"surface_format": reading.format}
+            if needs_later_reader(**vars(reading.traits)):
+                parameters[LATER_READER] = 2
+            events = draws.set_up(parameters, self._locate, cells)
+            paths = list(map(self._locate, files_of(parameters, "surface")))
+            remarks = labelled(name_files(paths), reading.remarks)
+            remarks += if_too_hot(cells.T.max()) + remarks_on(events)
+            found = Measured(parameters, candidates_per_event(events), remarks)
         else:
-            planned = self._wave(parameters, numbers)
-        return planned._replace(remarks=on_gas + planned.remarks)
-
-    def _wave(self, parameters: dict[str, Any], numbers: dict[str, Any]) -> Planned:
-        for key in ("T", "radius", "tau"):
-            required(numbers, key)
-        for key, other in ("rho", "beta"), ("eta_max", "y_max"):
-            if key not in numbers and other not in numbers:
-                raise ValueError(f"the key {key!r} is missing; {other!r} can take its place")
-        wave = QuietWave(**numbers)
-        # The first release has no beta or y_max, and refuses a plan whose rho or eta_max is None.
-        parameters |= {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
-        parameters |= {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
-        remarks = if_too_hot(max(wave.T, wave.T_chem or 0))
-        return Planned(parameters, self._hadrons_of_wave(wave, parameters), remarks)
-
-    def events_holding(self, hadrons: Any, parameters: dict[str, Any]) -> int:
-        cells = draws.cells_for(parameters, self._locate)
-        gas, options = gases.gas_of(parameters, self._locate), Options.from_stored(parameters)
-        return events_holding(hadrons, cells, gas, options, first=0, threads=1)
+            wave = draws.wave_of(parameters)
+            remarks = if_too_hot(max(wave.T, wave.T_chem or 0))
+            found = Measured(parameters, self._hadrons_of_wave(wave, parameters), remarks)
+            if hadrons is None:
+                return found
+            cells = cells_of(wave)
+            events = draws.set_up(parameters, self._locate, cells)
+        if hadrons is not None:
+            gas, options = gases.gas_of(parameters, self._locate), Options.from_stored(parameters)
+            needed = events_holding(hadrons, cells, gas, options, first=0, threads=1)
+            found = found._replace(needed=needed)
+        return found._replace(events=events, bytes=_SET_UP_BYTES + _CELL_BYTES * cells.T.size)
 
     def _gas(self, values: dict[str, Any]) -> tuple[dict[str, Any], Remarks]:
         """Plan a gas. Its table's remarks are given once, and not for every point of a scan."""
@@ -114,16 +126,13 @@ class Sources:
             return hadrons
         return _hadrons_per_event(wave, parameters, self._locate)
 
-    def _surface(
-        self, parameters: dict[str, Any], numbers: dict[str, Any], values: dict[str, Any]
-    ) -> Planned:
-        names = required(values, "surface")
-        if names == []:
+    def _surface(self, numbers: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+        if required(values, "surface") == []:
             raise ValueError("surface has an empty list of files")
-        files = [self._register("surface", n) for n in (names if type(names) is list else [names])]
-        parameters["surface"] = files if len(files) > 1 else files[0]
+        files = [self._register("surface", name) for name in surface_names(values)]
         if (format := values.get("surface_format")) is not None:
             format = as_choice("surface_format", format, tuple(SURFACE_FORMATS))
+        parameters: dict[str, Any] = {"surface": files if len(files) > 1 else files[0]}
         parameters |= {"surface_format": format, **numbers}
         if "columns" in values:
             if format is None:
@@ -135,19 +144,29 @@ class Sources:
             parameters["contravariant"] = True
         if as_choice("bad_cells", values.get("bad_cells", "error"), BAD_CELLS) == "skip":
             parameters["bad_cells"] = "skip"
+        return parameters
 
-        reading = draws.reading_of(parameters, self._locate)
-        parameters["surface_format"] = reading.format
-        if needs_later_reader(**vars(reading.traits)):
-            parameters[LATER_READER] = 2
-        events = draws.events_of(reading.cells, parameters, self._locate, 0, range(1))
-        remarks = labelled(name_files(list(map(self._locate, files))), reading.remarks)
-        remarks += if_too_hot(reading.cells.T.max()) + remarks_on(events)
-        return Planned(parameters, candidates_per_event(events), remarks)
+
+def _wave(numbers: dict[str, Any]) -> dict[str, Any]:
+    for key in ("T", "radius", "tau"):
+        required(numbers, key)
+    for key, other in ("rho", "beta"), ("eta_max", "y_max"):
+        if key not in numbers and other not in numbers:
+            raise ValueError(f"the key {key!r} is missing; {other!r} can take its place")
+    wave = QuietWave(**numbers)
+    # The first release has no beta or y_max, and refuses a plan whose rho or eta_max is None.
+    parameters = {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
+    return parameters | {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
+
+
+def surface_names(values: dict[str, Any]) -> list[Any]:
+    """Return the names of the files that make up one point's surface, if it has one."""
+    names = values.get("surface", [])
+    return names if isinstance(names, list) else [names]
 
 
 def _hadrons_per_event(wave: QuietWave, parameters: dict[str, Any], locate: Locate) -> float:
-    return candidates_per_event(draws.events_of(cells_of(wave), parameters, locate, 0, range(1)))
+    return candidates_per_event(draws.events_of(cells_of(wave), parameters, locate))
 
 
 def expand_patterns(job: dict[str, Any], home: str) -> None:

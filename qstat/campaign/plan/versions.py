@@ -13,6 +13,8 @@ FORMAT_VERSION = 4
 
 
 def format_version(plan: Plan) -> int:
+    if not plan.is_as_first_planned:
+        return FORMAT_VERSION
     points = [(point.quantity, point.parameters) for point in plan.points]
     older = older_versions_that_know(plan.format, points)
     return min((each for each in older if each >= plan.least_version), default=FORMAT_VERSION)

@@ -68,8 +68,8 @@ class Format:
         self._name, self._events = name, events
         self.suffix, self.require, self.renamed = events.suffix, events.require, events.renamed
 
-    def check(self, point: PointPlan, locate: Locate | None) -> None:
-        """Refuse a point that this format cannot hold. Checking the gas needs `locate`."""
+    def check(self, point: PointPlan, locate: Locate) -> None:
+        """Refuse a point that this format cannot hold."""
         if point.quantity != EVENTS and self._name not in ARRAY_FILES:
             raise ValueError(
                 f"format={self._name!r} holds only events, and {point.label} has none: give it a "
@@ -80,7 +80,7 @@ class Format:
                 f"format={self._name!r} has no place for the collision of {point.label}: choose "
                 "'hepmc' or 'oscar'"
             )
-        if point.quantity == EVENTS and locate:
+        if point.quantity == EVENTS:
             try:
                 self._events.check(_contents(point, point.span(0), locate))
             except ValueError as error:

@@ -10,6 +10,7 @@ from qstat.events.output.sequence import (
     candidates_per_event,
     in_pieces,
     remarks_on,
+    reseeded,
     visit_pieces,
     write_events,
 )
@@ -17,5 +18,5 @@ from qstat.events.output.sequence import (
 __all__ = [
     "EVENT_FORMATS", "MAX_EVENTS", "SUFFIXES", "Arrays", "Collision", "Contents", "EventFormat",
     "Events", "Piece", "candidates_per_event", "format_for", "in_pieces", "remarks_on",
-    "visit_pieces", "write_events",
+    "reseeded", "visit_pieces", "write_events",
 ]  # fmt: skip

@@ -175,8 +175,7 @@ class Events(Sequence[NDArray[Any]]):
 
     def _slice(self, numbers: range) -> Events:
         """Return a slice that shares this emitter, which may have left `emitter_for`'s cache."""
-        part = object.__new__(Events)
-        vars(part).update(vars(self), _numbers=numbers)
+        part = reseeded(self, self._key, numbers)
         if self._kept is not None:
             _, part._kept, part._kept_starts = self._piece(numbers)
         return part
@@ -247,6 +246,13 @@ def _unpickle(version: int, *arguments: Any) -> Events:
     cells, gas, key, numbers, stored, threads = arguments
     # The options are checked again, because a newer qstat may know further values for them.
     return Events(cells, gas, key, numbers, checked_options(gas, **stored), threads)
+
+
+def reseeded(events: Events, key: tuple[int, int], numbers: range) -> Events:
+    """Return other events of the same source, gas and options, without setting them up again."""
+    other = object.__new__(Events)
+    vars(other).update(vars(events), _key=key, _numbers=numbers, _kept=None, _kept_starts=None)
+    return other
 
 
 def remarks_on(events: Events) -> Remarks:
