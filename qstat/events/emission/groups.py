@@ -6,6 +6,7 @@ around the cells is a bound. The number of groups is capped, and with it time an
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from qstat._support.threads import map_in_threads, slices
 from qstat.events.emission.cell_loops import partition
 from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows, signs_of
-from qstat.events.numerics.reproducible import exp
+from qstat.events.numerics.reproducible import exp, sums_along, total
 
 _MAX_GROUPS = 256  # so that a group's label fits in a byte
 _CELLS_PER_THREAD = 40_000  # the number of cells that is worth a thread
@@ -65,10 +66,10 @@ class _Group:
         kinetic = self.T * (1 + np.maximum(-gap, 0))
         square = kinetic * (kinetic + kinds.mass)
         rough = kinds.degeneracy * square * np.sqrt(square) * exp(-np.maximum(gap, 0))
-        self.rate = float(rough.sum() * columns[4].sum())
+        self.rate = total(rough) * total(columns[4])
         # By how much the logarithm of the yield varies along each axis of the box.
         levers = np.vstack([kinds.mass + 3 * self.T, np.abs(kinds.charges)])
-        self._widths = (high - low) * (levers * rough).sum(axis=1) / max(rough.sum(), 1e-300)
+        self._widths = (high - low) * sums_along(levers * rough, 1) / max(total(rough), 1e-300)
         self.waste = self.rate * float(1 - exp(-self._widths.sum()))
 
     def halves(self, threads: int) -> list[_Group]:
@@ -116,7 +117,8 @@ def group_cells(fireball: Fireball) -> Groups:
     box = np.column_stack([ends.min(axis=(0, 1)), ends.max(axis=(0, 1))])
     groups = [_Group(columns, box, kinds)]
     while len(groups) < _MAX_GROUPS:
-        if sum(g.waste for g in groups) <= _TOLERATED_WASTE * sum(g.rate for g in groups):
+        waste, rate = math.fsum(g.waste for g in groups), math.fsum(g.rate for g in groups)
+        if waste <= _TOLERATED_WASTE * rate:
             break
         # A box with next to no waste may be too thin to halve.
         worst = max(groups, key=lambda g: g.waste if g.waste > 1e-3 * g.rate else 0.0)

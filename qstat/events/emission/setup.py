@@ -18,6 +18,7 @@ from qstat.events.emission.groups import Groups
 from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.means.integrals import densities, elements_of
+from qstat.events.numerics.reproducible import sums_along, total
 from qstat.events.sources.cells import PIECE, Cells
 from qstat.events.sources.flow import in_patches
 from qstat.species import Species
@@ -71,11 +72,11 @@ def set_up(fireball: Fireball, groups: Groups, picks: Picks) -> Setup | None:
         return densities(picks.mass, T[label], mu[label], picks.q, picks.states)
 
     bounds = np.array(map_in_threads(bound, range(T.size), fireball.threads))
-    rates = volume * bounds.sum(axis=1).take(labels)
-    if not (candidates := float(rates.sum())):
+    rates = volume * sums_along(bounds, 1).take(labels)
+    if not (candidates := total(rates)):
         return None
     group_rates = np.bincount(labels, volume)[:, None] * bounds
-    shares, has_widths = group_rates.sum(axis=0) / candidates, picks.mass_bins is not None
+    shares, has_widths = sums_along(group_rates, 0) / candidates, picks.mass_bins is not None
     if cells.kinetic_T and not has_widths:  # the numbers are settled, and this T shapes the momenta
         T = np.full_like(T, cells.kinetic_T)
     flow_stage, saving = _flow_stage(cells, has_widths or candidates > MAX_CANDIDATES)

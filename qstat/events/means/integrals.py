@@ -24,7 +24,7 @@ from qstat._support.threads import slices
 from qstat._support.units import HBAR_C
 from qstat.events.means.moments import moments
 from qstat.events.numerics.chebyshev import Axis, chebyshev_nodes, coefficients_along
-from qstat.events.numerics.reproducible import exp, expm1, log, product
+from qstat.events.numerics.reproducible import exp, expm1, log, product, spaced, sums_along
 from qstat.events.sources.cells import Cells, rest_frame_element
 from qstat.events.sources.flow import mean_gamma
 
@@ -136,7 +136,7 @@ def _grid(T: Floats, mu: Floats, lightest: float, heaviest: float) -> Floats:
     kinetic = (depth + 45) * T.max() / lightest
     first, last = 1e-3 * math.sqrt(T.min() / heaviest), math.sqrt(kinetic * (kinetic + 2))
     step = 0.025 / min(max(depth / 20, 1), 20)
-    return exp(np.arange(float(log(first)), float(log(last)) + step, step))
+    return exp(spaced(float(log(first)), float(log(last)) + step, step))
 
 
 def _gather(cells: FamilyCells, axes: tuple[Axis, Axis] | None, sizes: Floats | None) -> _Box:
@@ -159,14 +159,14 @@ def _gather(cells: FamilyCells, axes: tuple[Axis, Axis] | None, sizes: Floats | 
         return _Box(1 / beta, mu, sums[0, 0], None)
     plain, linear, square = np.cumsum(sums[1:, :-1], axis=1).transpose(0, 2, 1)
     return _Box(
-        1 / beta, mu, sums[0].sum(axis=0), (speeds * plain - 2 * linear + square / speeds) / 4
+        1 / beta, mu, sums_along(sums[0], 0), (speeds * plain - 2 * linear + square / speeds) / 4
     )
 
 
 def _integrate(box: _Box, q: float, sizes: Floats | None, masses: Floats) -> Floats:
     result = np.empty(masses.size)
     for part in slices(masses.size, max(_PIECE // box.T.size, 1)):
-        result[part] = (densities(masses[part, None], box.T, box.mu, q) * box.volume).sum(axis=1)
+        result[part] = sums_along(densities(masses[part, None], box.T, box.mu, q) * box.volume, 1)
     if sizes is not None and box.flux is not None:
         step_in_log = float(log(sizes[1] / sizes[0]))
         weights = box.flux * (sizes * sizes * sizes * (step_in_log / (2 * math.pi * math.pi)))
@@ -175,7 +175,8 @@ def _integrate(box: _Box, q: float, sizes: Floats | None, masses: Floats) -> Flo
             kinetic = mass * sizes**2 / (1 + np.sqrt(1 + sizes**2))
             exponent = (kinetic[:, None, :] + (mass - box.mu)[:, :, None]) / box.T[:, None]
             occupation = (exponent < 690) / (expm1(np.minimum(exponent, 690)) + (1 + q))
-            result[part] += (occupation * weights).sum(axis=(1, 2)) * (scale * scale * scale)
+            terms = (occupation * weights).reshape(scale.size, -1)
+            result[part] += sums_along(terms, 1) * (scale * scale * scale)
     return np.maximum(result, 0)
 
 

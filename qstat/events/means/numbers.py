@@ -17,6 +17,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads
 from qstat.events.fireball import Fireball
 from qstat.events.means.integrals import Elements, FamilyCells, elements_of, numbers_at
+from qstat.events.numerics.reproducible import total
 from qstat.species import Species
 
 #: Species of one family differ only in their masses, and so share an integral. The tuple holds the
@@ -35,7 +36,7 @@ class Means(NamedTuple):
     final: dict[int, float] | None = None  # the mean numbers after decays, if there are any
 
     def sums(self) -> Floats:
-        return np.array([each.sum() for each in self.numbers])
+        return np.array([total(each) for each in self.numbers])
 
     def primordial(self) -> dict[int, float]:
         return dict(zip(self.codes, self.sums().tolist(), strict=True))

@@ -14,7 +14,7 @@ import numpy as np
 from qstat._support.arrays import Floats, Ints
 from qstat._support.threads import map_in_threads, slices
 from qstat.events.numerics.loops import LIMITS, ExpSeries, sheared_box
-from qstat.events.numerics.reproducible import exp
+from qstat.events.numerics.reproducible import exp, sums_along, total
 
 _AXES, _MOST_ORDERS = LIMITS
 _TOLERANCE = 2e-5  # on the error along each axis, and on the terms that are left out
@@ -33,10 +33,10 @@ Logarithms = Callable[[Floats, int], Floats]
 def chebyshev_nodes(order: int) -> Floats:
     """Return the zeros of the Chebyshev polynomial T_order, ascending, by the sine's series."""
     x = (np.arange(order) - (order - 1) / 2) * (math.pi / order)
-    total = np.ones(order)
+    series = np.ones(order)
     for k in range(26, 0, -2):
-        total = 1 - x * x * total / (k * (k + 1))
-    result: Floats = x * total
+        series = 1 - x * x * series / (k * (k + 1))
+    result: Floats = x * series
     return result
 
 
@@ -59,8 +59,7 @@ def transform(order: int) -> Floats:
 
 def coefficients_along(values: Floats, axis: int) -> Floats:
     moved = np.moveaxis(values, axis, -1)[..., None, :]
-    result: Floats = np.moveaxis((moved * transform(moved.shape[-1])).sum(axis=-1), -1, axis)
-    return result
+    return np.moveaxis(sums_along(moved * transform(moved.shape[-1]), -1), -1, axis)
 
 
 def interpolated(
@@ -147,11 +146,15 @@ def _slopes(points: Floats) -> Floats:
     """
     sample, slopes = points[:, :: 1 + points.shape[1] // 500], np.zeros((len(points), len(points)))
     for later, earlier in zip(*np.tril_indices(len(points), -1), strict=True):
-        x, y = (row - row.mean() for row in _sheared(sample, slopes)[[earlier, later]])
-        xx, xy, yy = (x * x).mean(), (x * y).mean(), (y * y).mean()
+        x, y = (row - _mean(row) for row in _sheared(sample, slopes)[[earlier, later]])
+        xx, xy, yy = _mean(x * x), _mean(x * y), _mean(y * y)
         if min(xx, yy) > 1e-16 and xy * xy > 0.3 * xx * yy and abs(xy) < 100 * xx:
             slopes[later, earlier] = xy / xx
     return slopes
+
+
+def _mean(values: Floats) -> float:
+    return total(values) / values.size
 
 
 def _sheared(points: Floats, slopes: Floats) -> Floats:
@@ -184,7 +187,7 @@ def _tail(series: Floats, axis: int) -> float:
     if series.shape[axis] == 1:
         return 0.0
     sizes = np.moveaxis(np.abs(series), axis, 1).reshape(len(series), series.shape[axis], -1)
-    third, second, last = sizes[:, -3:].sum(axis=2).T
+    third, second, last = sums_along(sizes[:, -3:], 2).T
     ratio = np.sqrt(np.minimum(last / (third + 1e-9), 0.7))
     return float(np.max(np.maximum(last, 0.01 * second) * np.maximum(6 * ratio / (1 - ratio), 0.5)))
 

@@ -143,3 +143,34 @@ def add_product(const double[:, :] left, const double[:, ::1] right, double[:, :
                 factor, target = left[i, k], &out[i, 0]
                 for j in range(n if factor else 0):
                     target[j] += factor * row[j]
+
+
+cdef double pairwise_sum(const double* terms, Py_ssize_t n) noexcept nogil:
+    """Halve the terms until at most 128 are left, and add those in eight running sums."""
+    cdef Py_ssize_t i, k, half = n // 16 * 8, whole = n // 8 * 8
+    cdef double total = 0.0
+    cdef double s[8]
+    if n > 128:
+        return pairwise_sum(terms, half) + pairwise_sum(terms + half, n - half)
+    if whole:
+        for k in range(8):
+            s[k] = terms[k]
+        for i in range(8, whole, 8):
+            for k in range(8):
+                s[k] += terms[i + k]
+        total += ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
+    for i in range(whole, n):
+        total += terms[i]
+    return total
+
+
+@cython.wraparound(False)
+def pairwise_sums(const double[:, ::1] rows):
+    """Return the sum of each row. Seeds depend on the order of the additions."""
+    result = np.zeros(rows.shape[0])
+    cdef double[::1] out = result
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(rows.shape[0] if rows.shape[1] else 0):
+            out[i] = pairwise_sum(&rows[i, 0], rows.shape[1])
+    return result

@@ -1,16 +1,18 @@
-"""Elementary functions that give the same bits on every processor.
+"""Elementary functions and sums that give the same bits on every processor, with every NumPy.
 
-NumPy's versions vary with the instruction set, and events must not depend on where they were made.
+NumPy's own vary with the instruction set and the release, and events must not depend on either.
 """
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat._core.hadrons import formulas
 from qstat._support.arrays import Floats
-from qstat.events.numerics.loops import add_product
+from qstat.events.numerics.loops import add_product, pairwise_sums
 
 
 def _applied(formula: int, x: ArrayLike) -> Floats:
@@ -36,6 +38,35 @@ def product(left: Floats, right: Floats) -> Floats:
     return result
 
 
+def total(values: Floats) -> float:
+    """Return the sum of all values, with the bits that NumPy 2.3 gives for a contiguous array."""
+    return float(pairwise_sums(values.ravel("K")[None])[0])
+
+
+def sums_along(values: Floats, axis: int) -> Floats:
+    """Return the sums along an axis, with the bits that NumPy 2.3 gives.
+
+    Every NumPy adds in pairs along the axis that is densest in memory, but older ones start afresh
+    after 8192 terms. Along any other axis it adds one term after the other.
+    """
+    axis %= values.ndim
+    rows = values.transpose(*range(axis), *range(axis + 1, values.ndim), axis)
+    steps = [abs(step) for step, n in zip(rows.strides, rows.shape, strict=True) if n > 1]
+    if not rows.size or min(steps, default=0) < abs(rows.strides[-1]):
+        return np.asarray(values.sum(axis=axis))
+    result = np.empty_like(rows[..., 0])  # its layout decides the order of any later sum
+    flat = np.ascontiguousarray(rows).reshape(-1, rows.shape[-1])
+    result[...] = pairwise_sums(flat).reshape(result.shape)
+    return result
+
+
+def spaced(start: float, stop: float, step: float) -> Floats:
+    """Return ``np.arange(start, stop, step)`` without the fused multiply-add that ARM allows."""
+    values = start + np.arange(math.ceil((stop - start) / step)) * ((start + step) - start)
+    values[1:2] = start + step
+    return values
+
+
 def cosh_sinh(x: ArrayLike) -> tuple[Floats, Floats]:
     grown = exp(x)
     shrunk = 1 / grown
@@ -51,7 +82,7 @@ def arctan(x: Floats) -> Floats:
     """Return arctan(x) by its Taylor series, after halving the angle three times."""
     for _ in range(3):
         x = x / (1 + np.sqrt(1 + x * x))
-    total = np.zeros_like(x)
+    series = np.zeros_like(x)
     for k in reversed(range(13)):
-        total = 1 / (2 * k + 1) - x * x * total
-    return 8 * x * total
+        series = 1 / (2 * k + 1) - x * x * series
+    return 8 * x * series

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from qstat._core.hadrons.blast import PatchFlow
 from qstat._core.hadrons.records import PATCH
 from qstat._support.arrays import Floats
-from qstat.events.numerics.reproducible import cosh_sinh, exp, log
+from qstat.events.numerics.reproducible import cosh_sinh, exp, log, spaced, total
 
 _RINGS, _SECTORS = 32, 16
 
@@ -51,11 +51,11 @@ def mean_gamma(flow: Flow) -> float:
     profile, weights = exp(-flow.power / 2 * log(1 + odds)), odds / np.square(1 + odds)
     factors, shares = np.ones(1), np.ones(1)
     if flow.rho2:
-        slope = np.arange(-28, 28, 0.2)  # the logarithm of y/x on the unstretched circle
+        slope = spaced(-28, 28, 0.2)  # the logarithm of y/x on the unstretched circle
         cosh, sinh = cosh_sinh(slope + log(flow.radius_x / flow.radius_y))
         factors, shares = 1 - flow.rho2 * sinh / cosh, 1 / cosh_sinh(slope)[0]
     gamma = gamma_of(flow.edge * np.outer(profile, factors), flow.is_velocity)
-    return float((np.outer(weights, shares) * gamma).sum() / (weights.sum() * shares.sum()))
+    return total(np.outer(weights, shares) * gamma) / (total(weights) * total(shares))
 
 
 def in_patches(flow: Flow) -> tuple[PatchFlow, float]:

@@ -16,6 +16,7 @@ from qstat.events.effects.charges.means import TooManyTerms, reachable_terms
 from qstat.events.effects.charges.totals import Totals
 from qstat.events.emission.emitter import Emitter, Job
 from qstat.events.emission.setup import Setup
+from qstat.events.numerics.reproducible import total
 
 _JOB = 1 << 18  # classes drawn between checks for Ctrl-C; a few times as many for candidates
 # Totals are refused unless _PILOTS events succeed within _PILOT_WORK hadrons or _LEAST_TRIES tries.
@@ -27,7 +28,7 @@ class ExactCharges(Emitter):
 
     def __init__(self, ensemble: Ensemble, setup: Setup, stages: list[Stage]) -> None:
         kinds, labels, volume = setup.picks.kinds, setup.labels, setup.volume
-        rates = setup.group_rates * (setup.candidates / setup.group_rates.sum())
+        rates = setup.group_rates * (setup.candidates / total(setup.group_rates))
         self._sampler, self._tries = _sampler_for(ensemble)
         classes = ensemble.classes[kinds]
         picked = np.flatnonzero(classes >= 0)
@@ -73,7 +74,7 @@ def _sampler_for(ensemble: Ensemble) -> tuple[Totals, float]:
     """Return the sampler of classes, and about how many tries an event takes."""
     means = np.maximum(ensemble.means * ensemble.tilts, 1e-300)
     sampler = Totals(means, ensemble.charges, ensemble.totals)
-    most = int(max(_PILOT_WORK / (means.sum() + 100), _LEAST_TRIES))
+    most = int(max(_PILOT_WORK / (total(means) + 100), _LEAST_TRIES))
     if (tries := sampler.tries_for(_PILOTS, most)) <= most:
         return sampler, tries / _PILOTS
     with suppress(TooManyTerms):

@@ -12,7 +12,7 @@ from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.effects.charges.totals import pools_of
 from qstat.events.emission.setup import MAX_CANDIDATES
 from qstat.events.gas.codes import charge_rows
-from qstat.events.numerics.reproducible import exp
+from qstat.events.numerics.reproducible import exp, sums_along
 from qstat.events.options import CHARGES, MEAN
 from qstat.species import Species
 
@@ -87,8 +87,8 @@ def find_tilts(
     minus_log_chance = 0.0
     for _ in range(steps):
         weighted = rows * (means * tilts)
-        missing = goal - weighted.sum(axis=1)
-        step = _solve((weighted[:, None] * rows).sum(axis=2).tolist(), missing.tolist())
+        missing = goal - sums_along(weighted, 1)
+        step = _solve(sums_along(weighted[:, None] * rows, 2).tolist(), missing.tolist())
         if (step * missing).sum() < 1e-3:
             return tilts, minus_log_chance
         theta = theta + step / max(np.abs((step[:, None] * rows).sum(axis=0)).max(initial=0), 1)

@@ -20,7 +20,7 @@ from qstat.events.gas.particle_table import ParticleTable, is_hadron
 from qstat.events.means.ideal_gas import thermal_integrals
 from qstat.events.means.mass_nodes import fewer_nodes
 from qstat.events.means.numbers import poles_of
-from qstat.events.numerics.reproducible import exp, log, product
+from qstat.events.numerics.reproducible import exp, log, product, sums_along
 
 #: Frozen although events let them decay or mix: eta, eta', Sigma0 and K0, and their antiparticles.
 _LONG_LIVED = (*LONG_LIVED, -3212, K0, -K0)
@@ -75,14 +75,14 @@ class Mixture:
         first, goal = self._start(T_chem, mu)
         alphas = (first / T_chem + self._lowest * (1 / T - 1 / T_chem))[self._frozen]
         for _ in range(_MOST_STEPS):
-            now = self._totals(T, T * (self._contents * alphas).sum(axis=1))
+            now = self._totals(T, T * sums_along(self._contents * alphas, 1))
             matrix = np.column_stack([product(now.slopes.T, self._contents), np.ones(goal.size)])
             step = solve(matrix, goal - now.logarithms)[:-1]
             size = np.abs(step).max()
             alphas = alphas + step * (2 / max(size, 2))
             if not size > _LAST_STEP:
                 break
-        found = T * (self._contents * alphas).sum(axis=1)
+        found = T * sums_along(self._contents * alphas, 1)
         self._refuse_condensation(found, f"at T={T!r}, in partial chemical equilibrium")
         if not size <= _LAST_STEP:
             raise ValueError(
@@ -115,7 +115,7 @@ class Mixture:
             found[1::2, is_past] = found[::2, is_past]
         factors = exp(np.where(is_past, np.minimum(-gaps, 300), -np.maximum(gaps, 0)))
         values, slopes = totals_over_masses(found, factors, *self._weights)
-        totals = np.maximum(values.sum(axis=0), 1e-300)
+        totals = np.maximum(sums_along(values, 0), 1e-300)
         return _Totals(log(totals), slopes / totals)
 
     def _refuse_condensation(self, mu: Floats, where: str) -> None:

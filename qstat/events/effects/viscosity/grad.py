@@ -11,7 +11,7 @@ import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat.events.effects.viscosity.medium import Medium
-from qstat.events.numerics.reproducible import log
+from qstat.events.numerics.reproducible import log, sums_along
 
 _DEPENDENT = 1e-10  # a charge is dependent if elimination leaves less than this share of its norm
 
@@ -23,12 +23,12 @@ def grad_coefficients(medium: Medium, points: Floats, threads: int = 1) -> Float
     gamma = np.sqrt(1 + square)
     matrix = np.empty((5, 5, len(f4)))
     upper = np.triu_indices(3)
-    matrix[upper] = matrix[upper[::-1]] = (by_charge[3:] * gamma).sum(axis=2)
+    matrix[upper] = matrix[upper[::-1]] = sums_along(by_charge[3:] * gamma, 2)
     for i, one in (3, 1.0), (4, square):
-        matrix[i, :3] = matrix[:3, i] = (by_charge[:3] * one).sum(axis=2)
+        matrix[i, :3] = matrix[:3, i] = sums_along(by_charge[:3] * one, 2)
         for j, other in (3, 1.0), (4, square):
-            matrix[i, j] = (F6 * (one * other / gamma)).sum(axis=1)
-    P, J = (f4 * (square / gamma)).sum(axis=1) / 3, matrix[4, 4] / 15
+            matrix[i, j] = sums_along(F6 * (one * other / gamma), 1)
+    P, J = sums_along(f4 * (square / gamma), 1) / 3, matrix[4, 4] / 15
     factors = _solved(matrix, np.outer([0, 0, 0, -3, 3], J))[[3, 0, 1, 2, 4]]
     factors[np.abs(factors) < 1e-12] = 0  # these vanish by symmetry, up to rounding
     return np.vstack([log(P) + shift, log(J) + shift, factors + 0 * shift])

@@ -15,7 +15,7 @@ from qstat.events.fireball import Fireball
 from qstat.events.means.integrals import Elements
 from qstat.events.means.numbers import ByFamily, Family, Means, Rules, ideal_numbers, means_from
 from qstat.events.numerics.chebyshev import chebyshev_nodes, coefficients_along, polynomials
-from qstat.events.numerics.reproducible import exp, log
+from qstat.events.numerics.reproducible import exp, log, sums_along, total
 from qstat.events.sources.cells import Cells
 
 _NODES = 8  # Chebyshev nodes in ln(m)
@@ -82,7 +82,7 @@ def _kept_shares(
                         _part(family, places[side], masses[family]) for side in (x < 0, x >= 0)
                     ]
                 else:
-                    smooth = exp((series[:, None] * polynomials(x, _NODES)).sum(axis=0))
+                    smooth = exp(sums_along(series[:, None] * polynomials(x, _NODES), 0))
                     result[family][places] = np.minimum(smooth, values.max() * 2)
     return result
 
@@ -105,7 +105,7 @@ def _shares(T: Floats, volume: Floats) -> Floats:
     """Estimate each cell's share of the hadrons."""
     square = np.square(T / T.max())
     weights = volume * square * square * square + 1e-300
-    result: Floats = weights / weights.sum()
+    result: Floats = weights / total(weights)
     return result
 
 

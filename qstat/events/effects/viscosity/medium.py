@@ -20,7 +20,7 @@ from qstat._support.units import HBAR_C
 from qstat.events.effects.viscosity.quadratures import occupations
 from qstat.events.effects.widths.masses import range_of
 from qstat.events.gas.particle_table import ParticleTable
-from qstat.events.numerics.reproducible import exp, log
+from qstat.events.numerics.reproducible import exp, log, sums_along
 
 DEEPEST = 500.0  # the largest (mu - m)/T of a fermion
 _DILUTE = 40.0  # beyond this (m - mu)/T statistics do not matter, and a factor can be taken out
@@ -94,18 +94,18 @@ class Medium:
         square, shift, (f4, F5, F6) = self.sums(points, 3, threads)
         gamma = np.sqrt(1 + square)
         energies, third = F5 * (1 + square), square / (3 * (1 + square))  # third is v^2/3
-        c = (energies * third).sum(axis=1) / energies.sum(axis=1)
-        K = (energies * np.square(third - c[:, None])).sum(axis=1)
-        P, J = (f4 * gamma * third).sum(axis=1), (F6 * (square * square / gamma)).sum(axis=1) / 15
+        c = sums_along(energies * third, 1) / sums_along(energies, 1)
+        K = sums_along(energies * np.square(third - c[:, None]), 1)
+        P, J = sums_along(f4 * gamma * third, 1), sums_along(F6 * (square * square / gamma), 1) / 15
         return np.array([log(P) + shift, log(J) + shift, log(c), log(K) + shift])
 
     def for_ptb(self, points: Floats, threads: int = 1) -> Floats:
         """Return the logarithms of P, e - 3P and PTB's beta at each point."""
         square, shift, (f4, F5, _) = self.sums(points, 3, threads)
         anomaly = f4 / np.sqrt(1 + square)
-        beta = (F5 * (square * square / (1 + square))).sum(axis=1) * points[0] / 15
+        beta = sums_along(F5 * (square * square / (1 + square)), 1) * points[0] / 15
         result: Floats = (
-            log([(anomaly * square).sum(axis=1) / 3, anomaly.sum(axis=1), beta]) + shift
+            log([sums_along(anomaly * square, 1) / 3, sums_along(anomaly, 1), beta]) + shift
         )
         return result
 
@@ -118,7 +118,7 @@ class Medium:
         square, shift, (f4,) = self.sums(points[:4, fresh], 1, threads)
         which = np.cumsum(fresh) - 1
         anomaly = f4 / np.sqrt(1 + square)
-        three_P, trace = (anomaly * square).sum(axis=1)[which], anomaly.sum(axis=1)[which]
+        three_P, trace = sums_along(anomaly * square, 1)[which], sums_along(anomaly, 1)[which]
         energy, goal, f4 = three_P + trace, log(three_P / trace) + points[4], f4[which]
         logarithm = points[4] / 2
         for _ in range(20):
@@ -126,8 +126,8 @@ class Medium:
             grown = 1 + scaled
             anomaly = f4 / np.sqrt(grown)
             pressures = anomaly * scaled
-            three_P, trace = pressures.sum(axis=1), anomaly.sum(axis=1)
-            lost = (pressures / grown).sum(axis=1)  # -d(trace)/d ln(lambda)
+            three_P, trace = sums_along(pressures, 1), sums_along(anomaly, 1)
+            lost = sums_along(pressures / grown, 1)  # -d(trace)/d ln(lambda)
             step = (goal - log(three_P / trace)) / (1 + lost / three_P + lost / trace)
             logarithm = logarithm + step
             if np.abs(step).max() < 3e-4:  # the next step would be about the square of this one
@@ -188,7 +188,7 @@ def _as_narrow_states(rows: Floats, low: Floats, high: Floats) -> Floats:
     mass = low[:, None] + (high - low)[:, None] * nodes
     weights = mass / (np.square((mass - pole) * (mass + pole)) + np.square(pole * width))
     fine = np.repeat(rows[:6], nodes.size, axis=1)
-    fine[0], fine[2] = mass.ravel(), fine[2] * (weights / weights.sum(axis=1)[:, None]).ravel()
+    fine[0], fine[2] = mass.ravel(), fine[2] * (weights / sums_along(weights, 1)[:, None]).ravel()
     bins, which = _merged(fine, np.floor(fine[0] / _MASS_BIN))
     shares = fine[2] / bins[2, which]
     mean = np.bincount(which, shares * fine[0])

@@ -14,7 +14,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat.events.effects.widths.stage import bound_bins
 from qstat.events.gas import HadronGas, table_of
 from qstat.events.gas.particle_table import ParticleTable
-from qstat.events.numerics.reproducible import arctan
+from qstat.events.numerics.reproducible import arctan, total
 
 _LIGHTEST = 1e-6  # GeV; a state that decays into photons alone could reach 0
 _COLD = 0.01  # GeV; below this T, two nodes in each level (see levels.pxd) are too few
@@ -100,4 +100,4 @@ def _rule(
     half = np.diff(edges)[:, None] / 2
     m = (edges[:-1, None] + half * (1 + nodes)).ravel()
     weights = (half * weights).ravel() * m / (((m - pole) * (m + pole)) ** 2 + (pole * width) ** 2)
-    return m, weights / weights.sum()
+    return m, weights / total(weights)
