@@ -8,6 +8,7 @@ import os
 import numpy as np
 
 from qstat import Table
+from qstat._core.hadrons import formulas
 from qstat._support.arrays import Floats
 from qstat.cli import options
 from qstat.cli.display.progress import progress
@@ -34,7 +35,11 @@ def axis(text: str) -> Floats:
         return np.linspace(ends[0], ends[1], nodes)
     if ends.min() <= 0:
         raise argparse.ArgumentTypeError(f"{text.strip()!r}: a log axis needs positive ends")
-    return np.geomspace(ends[0], ends[1], nodes)
+    # NumPy's geomspace rounds differently on different processors, and draws depend on the nodes.
+    first_log, last_log = formulas.evaluate(formulas.LOG, [ends])[0]
+    values: Floats = formulas.evaluate(formulas.EXP, [np.linspace(first_log, last_log, nodes)])[0]
+    values[-1], values[0] = ends[1], ends[0]
+    return values
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from qstat import Sampler, Table
 from qstat.cli.display import progress as _progress
@@ -143,7 +143,7 @@ def test_validate_fails_a_wrong_sampler(cli, monkeypatch, spoil):
 
 def test_precompute_then_verify(cli):
     assert cli("precompute --A 0.1:100:20:log --M -1:0.99:10 --statistics bose -o t.npz")[0] == 0
-    assert_array_equal(Table.load("t.npz").A, np.geomspace(0.1, 100, 20))
+    assert_allclose(Table.load("t.npz").A, np.geomspace(0.1, 100, 20), rtol=1e-14)
     assert cli("sample --A 1 --statistics bose --table t.npz -n 10")[0] == 0
     status, out, _ = cli("verify t.npz")
     assert (status, "largest deviation is 0" in out) == (0, True)
