@@ -21,6 +21,7 @@ GROUPS = (
     "decays",
     "spectra",
     "fluid",
+    "means",
     "surfaces",
     "files",
     "campaign",

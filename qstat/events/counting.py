@@ -7,6 +7,7 @@ import math
 from qstat._support.arguments import as_integer, as_real
 from qstat.events.emission.emitter import Emitter
 from qstat.events.gas import HadronGas
+from qstat.events.means.faint import WARM
 from qstat.events.options import Options
 from qstat.events.output import MAX_EVENTS
 from qstat.events.pipeline import emitter_for, means_for
@@ -17,6 +18,7 @@ _TRIAL_KEY = (3, 5)  # a fixed key for trial events, so that their result is see
 _PIECE = 1 << 16  # candidates in a piece of trial events, and the most events in one
 _FEW_PIECES, _MOST_PIECES = 4, 200
 _ENOUGH = 1 << 20  # trial hadrons that give the mean to about 0.1%
+_QUICK_DOUBT = 2e-4  # far more than the two sums of the mean differ by, for each candidate
 _MARGIN = 8  # Poisson standard deviations; generous, because decays widen the distribution
 
 
@@ -44,9 +46,20 @@ def events_holding(
     if not 0 < (hadrons := as_real("hadrons", hadrons)) < math.inf:
         raise ValueError(f"hadrons={hadrons!r} must be positive and finite")
     pieces = _MOST_PIECES if cells.T.size > _FEW_CELLS else _FEW_PIECES
-    mean = _tried_mean(emitter_for(cells, gas, options, threads)[0], hadrons, pieces)
+    emitter = emitter_for(cells, gas, options, threads)[0]
+
+    def summed_mean(skips_faint: bool) -> float:
+        means = means_for(cells, gas, options, threads, skips_faint)[0]
+        return math.fsum(means.in_events().values())
+
+    mean = _tried_mean(emitter, hadrons, pieces)
+    if mean is None and cells.T.min() < WARM and not options.conserve:
+        # The quicker sum may serve only if the full one, which releases took, gives the same count.
+        quick, doubt = summed_mean(True), _QUICK_DOUBT * emitter.candidates_per_event
+        if quick > doubt and hadrons // (quick + doubt) == hadrons // (quick - doubt):
+            mean = quick
     if mean is None:
-        mean = math.fsum(means_for(cells, gas, options, threads)[0].in_events().values())
+        mean = summed_mean(False)
     if not mean:
         raise ValueError(f"hadrons={hadrons:g} is out of reach: an event has 0 on average")
     if not hadrons <= (MAX_EVENTS - first) * mean:

@@ -22,3 +22,4 @@ class Fireball(NamedTuple):
     potentials: Floats  # each species' mu minus (B mu_B + S mu_S + Q mu_Q); 0 without pce
     threads: int  # for the set-up; no result depends on their number
     remarks: Remarks
+    skips_faint: bool = False  # whether means may leave out negligible cells; see means/faint.py

@@ -56,6 +56,6 @@ def yields(
         gas, decays=decays, widths=widths, stable=stable, viscosity=viscosity, shear=shear,
         bulk=bulk, conserve=conserve,
     )  # fmt: skip
-    means, remarks = means_for(cells, gas, options)
+    means, remarks = means_for(cells, gas, options, skips_faint=True)
     warn(remarks)
     return BySpecies(means.in_events(), gas)

@@ -25,13 +25,20 @@ from qstat.events.effects.viscosity import (
     fluid_medium,
     viscous_means,
 )
-from qstat.events.effects.widths import MassWeight, at_lowest_masses, in_mass_bins, mass_rules_for
+from qstat.events.effects.widths import (
+    COLD,
+    MassWeight,
+    at_lowest_masses,
+    in_mass_bins,
+    mass_rules_for,
+)
 from qstat.events.emission import stages
 from qstat.events.emission.emitter import Emitter, Poisson, require_size
 from qstat.events.emission.groups import group_cells
 from qstat.events.emission.setup import Setup, keeps_every_candidate, picks_of, set_up
 from qstat.events.fireball import Fireball
 from qstat.events.gas import HadronGas, cache_key_of, decays_for
+from qstat.events.means.faint import coldest_that_counts
 from qstat.events.means.numbers import Means, Rules, ideal_means, poles_of
 from qstat.events.means.spectra import rest_frame_of, spectra_of
 from qstat.events.options import Options
@@ -72,12 +79,18 @@ def _new_emitter(
 
 
 def means_for(
-    cells: Cells, gas: HadronGas, options: Options, threads: int = 1
+    cells: Cells, gas: HadronGas, options: Options, threads: int = 1, skips_faint: bool = False
 ) -> tuple[Means, Remarks]:
-    """Return the mean numbers of hadrons in the events of `emitter_for`."""
+    """Return the mean numbers of hadrons in the events of `emitter_for`.
+
+    `skips_faint` is much faster with cold cells, but changes bits that released seeds depend on.
+    """
     fireball, corrections = _fireball(cells, gas, options, threads)
-    coldest = fireball.cells.T[fireball.chosen].min(initial=np.inf)
+    fireball = fireball._replace(skips_faint=skips_faint)
+    coldest = np.inf if skips_faint else fireball.cells.T[fireball.chosen].min(initial=np.inf)
     means = _poisson_means(fireball, corrections, _mass_rules(gas, options, coldest))
+    if skips_faint and (coldest := coldest_that_counts(fireball, means.numbers, COLD)) < COLD:
+        means = _poisson_means(fireball, corrections, _mass_rules(gas, options, coldest))
     if options.conserve:
         means = canonical_means(fireball, means, options.conserve)
     if options.decays:

@@ -11,7 +11,7 @@ Events with exact charges depend on these numbers, so their bits are the same on
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import slices
 from qstat._support.units import HBAR_C
 from qstat.events.means.moments import moments
+from qstat.events.means.occupations import occupation_sums
 from qstat.events.numerics.chebyshev import Axis, chebyshev_nodes, coefficients_along
 from qstat.events.numerics.reproducible import exp, expm1, log, product, spaced, sums_along
 from qstat.events.sources.cells import Cells, rest_frame_element
@@ -31,6 +32,8 @@ from qstat.events.sources.flow import mean_gamma
 _PIECE = 1 << 15  # elements of a temporary array
 _WIDEST_BOX = 3.0  # the most by which the exponent of the occupation number varies along an axis
 _MASS_NODES = 24
+# For each q, the least (m - mu)/T at which the grid of p/m serves for both terms of W.
+_LEAST_GAPS = {-1.0: 0.1, 1.0: -20.0}
 
 
 class Elements(NamedTuple):
@@ -93,41 +96,46 @@ def numbers_at(masses: Floats, q: float, cells: FamilyCells) -> Floats:
 
     The sum is fastest if the cells are sorted by v0.
     """
-    total = np.zeros(masses.size)
-    ends = masses.min(), masses.max()
-    for own, axes in _boxes(cells, q, *ends):
-        sizes = _grid(own.T, own.mu, *ends) if own.elements.s.max() else None
-        total += _interpolated_in_mass(
-            partial(_integrate, _gather(own, axes, sizes), q, sizes), masses
-        )
+    total, waiting = np.zeros(masses.size), [cells] if cells.T.size else []
+    while waiting:
+        waiting += add_or_halve(total, masses, q, waiting.pop())
     return total
 
 
-def _boxes(
-    cells: FamilyCells, q: float, lightest: float, heaviest: float
-) -> Iterator[tuple[FamilyCells, tuple[Axis, Axis] | None]]:
-    """Yield sets of cells, each with its interpolation axes, or with None if it has few cells."""
-    waiting = [cells] if cells.T.size else []
-    while waiting:
-        own = waiting.pop()
-        (hot, cold), (low, high) = ((axis.min(), axis.max()) for axis in (own.beta, own.mu))
-        widths = [
-            (cold - hot) * (max(heaviest - low, high - lightest) + 6 / hot),
-            (high - low) * cold,
-        ]
-        if q < 0 and high > low:  # a box may be no wider than its distance from condensation
-            widths[1] = max(widths[1], _WIDEST_BOX * (high - low) / max(lightest - high, 1e-300))
-        first, second = (math.ceil(4 + 2 * min(w, _WIDEST_BOX)) if w else 1 for w in widths)
-        if own.T.size <= first * second:
-            yield own, None
-        elif max(widths) <= _WIDEST_BOX:
-            yield own, (Axis(own.beta, hot, cold, first), Axis(own.mu, low, high, second))
-        else:
-            axis, least, most = (
-                (own.mu, low, high) if widths[1] > widths[0] else (own.beta, hot, cold)
-            )
-            lower = axis < max((least + most) / 2, np.nextafter(least, np.inf))
-            waiting += [own.take(np.flatnonzero(side)) for side in (lower, ~lower)]
+def add_or_halve(
+    total: Floats, masses: Floats, q: float, cells: FamilyCells, quick: bool = False
+) -> list[FamilyCells]:
+    """Add the cells' mean numbers to `total`, if they fit in one box. If not, return two halves.
+
+    `quick` is as accurate, but changes the bits that released seeds depend on.
+    """
+    lightest, heaviest = masses.min(), masses.max()
+    (hot, cold), (low, high) = ((axis.min(), axis.max()) for axis in (cells.beta, cells.mu))
+    widths = [
+        (cold - hot) * (max(heaviest - low, high - lightest) + 6 / hot),
+        (high - low) * cold,
+    ]
+    if q < 0 and high > low:  # a box may be no wider than its distance from condensation
+        widths[1] = max(widths[1], _WIDEST_BOX * (high - low) / max(lightest - high, 1e-300))
+    first, second = (math.ceil(4 + 2 * min(w, _WIDEST_BOX)) if w else 1 for w in widths)
+    if cells.T.size <= first * second:
+        axes = None  # the cells are their own nodes
+    elif max(widths) <= _WIDEST_BOX:
+        axes = Axis(cells.beta, hot, cold, first), Axis(cells.mu, low, high, second)
+    else:
+        axis, least, most = (
+            (cells.mu, low, high) if widths[1] > widths[0] else (cells.beta, hot, cold)
+        )
+        lower = axis < max((least + most) / 2, np.nextafter(least, np.inf))
+        return [cells.take(np.flatnonzero(side)) for side in (lower, ~lower)]
+    if quick and (lightest - high) * (hot if q < 0 else cold) > _LEAST_GAPS[q]:
+        grid = _grid(cells.T, cells.mu, lightest, heaviest)
+        integral = partial(_integrate_on_grid, _gather(cells, axes, grid), q, grid)
+    else:
+        sizes = _grid(cells.T, cells.mu, lightest, heaviest) if cells.elements.s.max() else None
+        integral = partial(_integrate, _gather(cells, axes, sizes), q, sizes)
+    total += _interpolated_in_mass(integral, masses)
+    return []
 
 
 def _grid(T: Floats, mu: Floats, lightest: float, heaviest: float) -> Floats:
@@ -168,8 +176,7 @@ def _integrate(box: _Box, q: float, sizes: Floats | None, masses: Floats) -> Flo
     for part in slices(masses.size, max(_PIECE // box.T.size, 1)):
         result[part] = sums_along(densities(masses[part, None], box.T, box.mu, q) * box.volume, 1)
     if sizes is not None and box.flux is not None:
-        step_in_log = float(log(sizes[1] / sizes[0]))
-        weights = box.flux * (sizes * sizes * sizes * (step_in_log / (2 * math.pi * math.pi)))
+        weights = box.flux * _measure(sizes)
         for part in slices(masses.size, max(_PIECE // weights.size, 1)):
             mass, scale = masses[part, None], masses[part] / HBAR_C
             kinetic = mass * sizes**2 / (1 + np.sqrt(1 + sizes**2))
@@ -178,6 +185,25 @@ def _integrate(box: _Box, q: float, sizes: Floats | None, masses: Floats) -> Flo
             terms = (occupation * weights).reshape(scale.size, -1)
             result[part] += sums_along(terms, 1) * (scale * scale * scale)
     return np.maximum(result, 0)
+
+
+def _integrate_on_grid(box: _Box, q: float, sizes: Floats, masses: Floats) -> Floats:
+    """Return `_integrate`, with both terms of W summed on the grid of p/m."""
+    assert box.flux is not None
+    weights = np.multiply(box.flux + box.volume[:, None], _measure(sizes), order="C")
+    kinetic, scale = sizes**2 / (1 + np.sqrt(1 + sizes**2)), masses / HBAR_C
+    T, places = np.unique(box.T, return_inverse=True)
+    fugacities, sums = exp((box.mu - masses[:, None]) / box.T), np.empty(masses.size)
+    for part in slices(masses.size, max(_PIECE // (T.size * sizes.size), 1)):
+        grown = 1 + expm1((masses[part, None] / T)[:, :, None] * kinetic)
+        sums[part] = occupation_sums(grown, places, fugacities[part], q, weights)
+    return np.maximum(sums * (scale * scale * scale), 0)
+
+
+def _measure(sizes: Floats) -> Floats:
+    """Return d^3p / (2 pi m)^3 at each point of the grid of p/m."""
+    step_in_log = float(log(sizes[1] / sizes[0]))
+    return sizes * sizes * sizes * (step_in_log / (2 * math.pi * math.pi))
 
 
 def _interpolated_in_mass(function: Callable[[Floats], Floats], masses: Floats) -> Floats:

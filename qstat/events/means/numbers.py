@@ -16,6 +16,7 @@ import numpy as np
 from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads
 from qstat.events.fireball import Fireball
+from qstat.events.means.faint import WARM, numbers_without_faint
 from qstat.events.means.integrals import Elements, FamilyCells, elements_of, numbers_at
 from qstat.events.numerics.reproducible import total
 from qstat.species import Species
@@ -91,10 +92,11 @@ def ideal_numbers(
     elements, chosen = Elements(*(column.take(order) for column in elements)), chosen.take(order)
     T, mu = fireball.cells.T.take(chosen), [row.take(chosen) for row in fireball.cells.mu]
     beta = 1 / T
+    skips = fireball.skips_faint and T.min(initial=WARM) < WARM
 
     def numbers(family: Family) -> Floats:
         q, B, S, Q, *own = family
         cells = FamilyCells(T, beta, B * mu[0] + S * mu[1] + Q * mu[2] + sum(own), elements)
-        return numbers_at(masses[family], q, cells)
+        return (numbers_without_faint if skips else numbers_at)(masses[family], q, cells)
 
     return dict(zip(masses, map_in_threads(numbers, list(masses), fireball.threads), strict=True))

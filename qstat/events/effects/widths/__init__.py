@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from qstat.events.effects.widths.masses import divisions_for, mass_bins, mass_rules, range_of
+from qstat.events.effects.widths.masses import COLD, divisions_for, mass_bins, mass_rules, range_of
 from qstat.events.effects.widths.stage import MassWeight
 from qstat.events.emission.groups import Groups
 from qstat.events.emission.setup import Picks
@@ -17,7 +17,7 @@ from qstat.events.means.integrals import densities
 from qstat.events.means.numbers import Rules
 from qstat.species import Species
 
-__all__ = ["MassWeight", "at_lowest_masses", "in_mass_bins", "mass_rules_for"]
+__all__ = ["COLD", "MassWeight", "at_lowest_masses", "in_mass_bins", "mass_rules_for"]
 
 
 def at_lowest_masses(gas: HadronGas) -> list[Species]:

@@ -17,7 +17,7 @@ from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.numerics.reproducible import arctan, total
 
 _LIGHTEST = 1e-6  # GeV; a state that decays into photons alone could reach 0
-_COLD = 0.01  # GeV; below this T, two nodes in each level (see levels.pxd) are too few
+COLD = 0.01  # GeV; below this T, two nodes in each level (see levels.pxd) are too few
 # The edges of bins, in units of the first bin's width. Bins widen as the thermal weight fades.
 _EDGES = np.cumsum([0.0, *np.cumprod(np.full(80, 1.12))]) / 1.12
 # Gauss-Legendre nodes and weights, in closed forms that give the same bits on every processor.
@@ -69,7 +69,7 @@ def mass_bins(gas: HadronGas, T: float, densities: Floats) -> MassBins:
 
 def divisions_for(T: float) -> int:
     """Return the number of quadrature panels that a level needs at this T, or 0 for a warm gas."""
-    return 0 if T >= _COLD else math.ceil(1 / (LEVELS_PER_GEV * T))
+    return 0 if T >= COLD else math.ceil(1 / (LEVELS_PER_GEV * T))
 
 
 @lru_cache(maxsize=4)
