@@ -14,11 +14,16 @@ from qstat.events import BlastWave, HadronGas, Surface, generate, yields
 from qstat.events.effects.chemistry.mixture import _mixture
 from qstat.events.effects.viscosity.medium import medium_for
 from qstat.events.effects.widths.masses import _rule, mass_rules
+from qstat.events.numerics.loops import chebyshev_values
 from qstat.events.numerics.reproducible import spaced, sums_along, total
 from qstat.events.sources.flow import mean_gamma
 
 LENGTHS = st.sampled_from([0, 1, 2, 7, 8, 9, 127, 128, 129, 300, 8193, 20_001])
 SHAPES = st.tuples(LENGTHS, st.integers(1, 9), st.integers(1, 3))
+
+needs_numpy_of_the_digests = pytest.mark.skipif(
+    not np.__version__.startswith(("2.3.", "2.4.")), reason="this NumPy may have another order"
+)
 
 
 def terms(shape):
@@ -42,7 +47,7 @@ def test_a_total_is_accurate(shape):
     assert abs(total(values) - math.fsum(values.flat)) <= 1e-15 * np.abs(values).sum()
 
 
-@pytest.mark.skipif(np.lib.NumpyVersion(np.__version__) < "2.3.0", reason="it has another order")
+@needs_numpy_of_the_digests
 @given(SHAPES, st.permutations(range(3)), st.permutations(range(3)), st.integers(-3, 2))
 def test_the_order_is_that_of_numpy_2_3(shape, in_memory, in_view, axis):
     values = terms([shape[i] for i in in_memory]).transpose(in_view)
@@ -61,6 +66,13 @@ def test_the_order_never_changes():
 @given(st.floats(-30, 0), st.floats(0.1, 30), st.floats(0.01, 1))
 def test_spaced_values_are_those_of_arange(start, stop, step):
     assert spaced(start, stop, step) == pytest.approx(np.arange(start, stop, step), abs=1e-14)
+
+
+@needs_numpy_of_the_digests
+@given(LENGTHS, st.integers(1, 24))
+def test_a_chebyshev_series_has_the_bits_of_numpy(count, order):
+    x, series = 2 * np.random.default_rng(2).random(count) - 1, terms(order)
+    assert np.array_equal(chebyshev_values(x, series), np.polynomial.chebyshev.chebval(x, series))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -25,6 +25,7 @@ from qstat._support.units import HBAR_C
 from qstat.events.means.moments import moments
 from qstat.events.means.occupations import occupation_sums
 from qstat.events.numerics.chebyshev import Axis, chebyshev_nodes, coefficients_along
+from qstat.events.numerics.loops import chebyshev_values
 from qstat.events.numerics.reproducible import exp, expm1, log, product, spaced, sums_along
 from qstat.events.sources.cells import Cells, rest_frame_element
 from qstat.events.sources.flow import mean_gamma
@@ -222,7 +223,7 @@ def _interpolated_in_mass(function: Callable[[Floats], Floats], masses: Floats) 
     if values.min() > 1e-300:
         series = coefficients_along(log(values), 0)
         if np.abs(series[-3:]).max() < 1e-9:
-            return exp(chebyshev.chebval(x, chebyshev.chebtrim(series, 1e-11)))
+            return exp(chebyshev_values(x, np.asarray(chebyshev.chebtrim(series, 1e-11), float)))
     result = np.empty(masses.size)
     for side in x < 0, x >= 0:
         result[side] = _interpolated_in_mass(function, masses[side])

@@ -174,3 +174,28 @@ def pairwise_sums(const double[:, ::1] rows):
         for i in range(rows.shape[0] if rows.shape[1] else 0):
             out[i] = pairwise_sum(&rows[i, 0], rows.shape[1])
     return result
+
+
+@cython.wraparound(False)
+def chebyshev_values(const double[::1] x, const double[::1] series):
+    """Evaluate a Chebyshev series by Clenshaw's recurrence, in the order of NumPy's chebval."""
+    result = np.empty(x.shape[0])
+    cdef double[::1] out = result
+    cdef double first[BATCH]
+    cdef double second[BATCH]
+    cdef Py_ssize_t i, k, n, start = 0
+    cdef double before
+    with nogil:
+        while start < x.shape[0]:
+            n = min(x.shape[0] - start, BATCH)
+            for i in range(n):
+                first[i] = second[i] = 0.0
+            for k in range(series.shape[0] - 1, -1, -1):
+                for i in range(n):
+                    before = first[i]
+                    first[i] = series[k] - second[i]
+                    second[i] = before + second[i] * (2.0 * x[start + i])
+            for i in range(n):
+                out[start + i] = first[i] + second[i] * x[start + i]
+            start += n
+    return result
