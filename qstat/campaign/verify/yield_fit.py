@@ -33,7 +33,9 @@ class YieldFit:
 
     def __init__(self, point: PointPlan, locate: Locate, format: str = "npy") -> None:
         gas, options = gas_of(point.parameters, locate), point.options
-        means, self.remarks = means_for(cells_for(point.parameters, locate), gas, options)
+        means, self.remarks = means_for(
+            cells_for(point.parameters, locate), gas, options, skips_faint=True
+        )
         error = _VISCOUS_ERROR if options.viscosity else _IDEAL_ERROR
         self._margins, self._partners = (1 - error, 1 + error), _PARTNERS if options.conserve else 1
         self._renamed = FORMATS[format].renamed(gas)
