@@ -22,6 +22,7 @@ GROUPS = (
     "spectra",
     "fluid",
     "means",
+    "thermal",
     "surfaces",
     "files",
     "campaign",

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import curve_fit
 
-from qstat.events import BlastWave, HadronGas, Surface, generate, yields
+from qstat.events import BlastWave, HadronGas, generate, yields
 
 PHI, EVENTS = 333, 400
 DATA = {
@@ -30,11 +30,8 @@ gas = HadronGas.standard()
 
 
 def model(codes, T, V):
-    """A phi is counted before it decays, and its kaons are counted too."""
-    box = Surface(x=[[0, 0, 0, 0]], dsigma=[[V, 0, 0, 0]], T=T)
-    final = yields(box, gas, decays=True)
-    final[PHI] = yields(box, gas, decays=True, stable=[PHI])[PHI]
-    return np.array([final[code] for code in codes])
+    densities = gas.at(T).densities(decays=True)
+    return V * np.array([densities[code] for code in codes])
 
 
 (T, V), covariance = curve_fit(model, list(DATA), measured, (0.15, 4000), errors, True)

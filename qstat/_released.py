@@ -31,6 +31,7 @@ _MOVED = {
         ("_means", "", "events"),
         ("_means.yields", "yields", "events"),
         ("blast_wave", "BlastWave", "events"),
+        ("by_species", "BySpecies", "events.gas.by_species"),
         ("collision", "Collision", "events"),
         ("generator", "Events", "events"),
         ("particle_table", "_unpickle", "events.gas.particle_table"),
@@ -72,7 +73,7 @@ def wave_has_one_bound(given: Collection[str]) -> bool:
     The first release bounded the Lorentz factor once for the whole ellipse. A wave that it could
     describe still does so. A wave with any later argument, whatever its value, takes patches.
     """
-    return not {"y_max", "T_chem", "beta"} & set(given)
+    return not {"y_max", "T_chem", "beta", "gamma_s"} & set(given)
 
 
 def cells_as_pickled(fields: Mapping[str, Any]) -> dict[str, Any]:

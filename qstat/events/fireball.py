@@ -14,12 +14,13 @@ from qstat.warnings import Remarks
 class Fireball(NamedTuple):
     """The cells that emit, and the species that they emit."""
 
-    cells: Cells
+    source: Cells  # as the user gave them
+    cells: Cells  # the same, except that a blast wave with pce has cooled
     chosen: Indices  # the indices of the cells that emit
     volume: Floats  # of each emitting cell; with viscosity, rescaled to give its candidates' rate
     gas: HadronGas
     hadrons: list[Species]  # the species of the gas, each at the lowest mass that it can have
-    potentials: Floats  # each species' mu minus (B mu_B + S mu_S + Q mu_Q); 0 without pce
+    potentials: Floats  # each species' mu minus (B mu_B + S mu_S + Q mu_Q), from pce or gamma_s
     threads: int  # for the set-up; no result depends on their number
     remarks: Remarks
     skips_faint: bool = False  # whether means may leave out negligible cells; see means/faint.py

@@ -28,6 +28,7 @@ def generate(
     decays: bool = False,
     widths: bool = False,
     stable: Iterable[str | int] | None = None,
+    weak: bool | Iterable[str | int] = False,
     viscosity: str | None = None,
     shear: bool = True,
     bulk: bool = True,
@@ -70,6 +71,10 @@ def generate(
     stable
         The PDG codes or names of further species that must not decay. List antiparticles
         separately.
+    weak
+        The PDG codes or names of species that decay weakly too, with antiparticles listed
+        separately. True stands for all that can, except those in `stable`: the hyperons, their
+        antiparticles and K_S. Their daughters start at the decay vertex. It needs `decays`.
     viscosity
         The viscous correction for a surface's shear stress and bulk pressure. ``"ptb"`` transforms
         the momenta as frzout does, after Pratt, Torrieri and Bernhard. ``"grad"`` and ``"linear"``
@@ -119,8 +124,8 @@ def generate(
     """
     cells = cells_of(source)
     options = checked_options(
-        gas, decays=decays, widths=widths, stable=stable, viscosity=viscosity, shear=shear,
-        bulk=bulk, conserve=conserve,
+        gas, decays=decays, widths=widths, stable=stable, weak=weak, viscosity=viscosity,
+        shear=shear, bulk=bulk, conserve=conserve,
     )  # fmt: skip
     first = as_integer("first", first, 0, MAX_EVENTS)
     if (n is None) == (hadrons is None):

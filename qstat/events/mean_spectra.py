@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from qstat import species
 from qstat._support.arguments import brief
 from qstat._support.arrays import Floats, as_reals
-from qstat.events.by_species import BySpecies
-from qstat.events.gas import HadronGas, decays_for
+from qstat.events.gas import HadronGas, decays_for, keyed_by_species
+from qstat.events.gas.by_species import BySpecies
 from qstat.events.options import checked_options
 from qstat.events.pipeline import spectra_for
 from qstat.events.sources import BlastWave, Surface, cells_of
@@ -40,6 +40,7 @@ def spectra(
     decays: bool = False,
     widths: bool = False,
     stable: Iterable[str | int] | None = None,
+    weak: bool | Iterable[str | int] = False,
 ) -> BySpecies[Spectrum]:
     """Compute the mean pT spectrum and elliptic flow of each species that a blast wave emits.
 
@@ -49,7 +50,7 @@ def spectra(
 
     Parameters
     ----------
-    source, gas, decays, widths, stable
+    source, gas, decays, widths, stable, weak
         As for `generate`. The source must be a blast wave.
     pt
         Up to 100,000 transverse momenta, in GeV.
@@ -85,14 +86,16 @@ def spectra(
         )
     if not isinstance(source, BlastWave):
         raise TypeError(f"source must be a BlastWave, not {type(source).__name__}")
-    options = checked_options(gas, decays=decays, widths=widths, stable=stable)
+    options = checked_options(gas, decays=decays, widths=widths, stable=stable, weak=weak)
     momenta = _as_momenta(pt)
-    held = decays_for(gas, options.stable).finals if decays else [hadron.pdg for hadron in gas]
-    codes = _chosen(particles, BySpecies(dict.fromkeys(held), gas), decays)
+    held = [hadron.pdg for hadron in gas]
+    if decays:
+        held = decays_for(gas, options.stable, options.weak).finals
+    codes = _chosen(particles, keyed_by_species(dict.fromkeys(held), gas), decays)
     found, remarks = spectra_for(cells_of(source), gas, options, momenta.ravel(), codes)
     warn(remarks)
     shaped = (Spectrum(*(row.reshape(momenta.shape) for row in rows)) for rows in found)
-    return BySpecies(zip(codes, shaped, strict=True), gas)
+    return keyed_by_species(dict(zip(codes, shaped, strict=True)), gas)
 
 
 def _as_momenta(pt: ArrayLike) -> Floats:

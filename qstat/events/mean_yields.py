@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from qstat.events.by_species import BySpecies
-from qstat.events.gas import HadronGas
+from qstat.events.gas import HadronGas, keyed_by_species
+from qstat.events.gas.by_species import BySpecies
 from qstat.events.options import Conserve, checked_options
 from qstat.events.pipeline import means_for
 from qstat.events.sources import BlastWave, Surface, cells_of
@@ -19,6 +19,7 @@ def yields(
     decays: bool = False,
     widths: bool = False,
     stable: Iterable[str | int] | None = None,
+    weak: bool | Iterable[str | int] = False,
     viscosity: str | None = None,
     shear: bool = True,
     bulk: bool = True,
@@ -28,7 +29,7 @@ def yields(
 
     Parameters
     ----------
-    source, gas, decays, widths, stable, viscosity, shear, bulk, conserve
+    source, gas, decays, widths, stable, weak, viscosity, shear, bulk, conserve
         As for `generate`.
 
     Returns
@@ -53,9 +54,9 @@ def yields(
     """
     cells = cells_of(source)
     options = checked_options(
-        gas, decays=decays, widths=widths, stable=stable, viscosity=viscosity, shear=shear,
-        bulk=bulk, conserve=conserve,
+        gas, decays=decays, widths=widths, stable=stable, weak=weak, viscosity=viscosity,
+        shear=shear, bulk=bulk, conserve=conserve,
     )  # fmt: skip
     means, remarks = means_for(cells, gas, options, skips_faint=True)
     warn(remarks)
-    return BySpecies(means.in_events(), gas)
+    return keyed_by_species(means.in_events(), gas)

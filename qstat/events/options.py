@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
-from qstat import species
 from qstat._support.arguments import as_choice, as_flag, as_integer, brief
 from qstat.events.gas import HadronGas, table_of
-from qstat.events.gas.codes import K_LONG, K_SHORT
-from qstat.events.gas.particle_table import ParticleTable
+from qstat.events.gas.decays.choices import Weak, stable_and_weak
 
 VISCOSITIES = ("ptb", "linear", "grad")
 CHARGES = ("B", "S", "Q")
@@ -33,10 +31,12 @@ class Options(NamedTuple):
     shear: bool = True
     bulk: bool = True
     conserve: Conserved = ()
+    weak: tuple[int, ...] = ()  # PDG codes, in ascending order
 
     def stored(self) -> dict[str, Any]:
         """Return the options that differ from their defaults, for a campaign or a pickle."""
-        plain = self._asdict() | {"stable": list(self.stable), "conserve": dict(self.conserve)}
+        plain = self._asdict() | {"conserve": dict(self.conserve)}
+        plain |= {"stable": list(self.stable), "weak": list(self.weak)}
         defaults = self._field_defaults.items()
         return {name: plain[name] for name, default in defaults if getattr(self, name) != default}
 
@@ -45,7 +45,9 @@ class Options(NamedTuple):
         """Rebuild the options from the result of `stored`, ignoring keys that name no option."""
         options = cls(**{name: values[name] for name in cls._fields if name in values})
         totals = _conserved(values.get("conserve"))
-        return options._replace(stable=tuple(options.stable), conserve=totals)
+        return options._replace(
+            stable=tuple(options.stable), weak=tuple(options.weak), conserve=totals
+        )
 
 
 def checked_options(
@@ -58,47 +60,29 @@ def checked_options(
     shear: bool = True,
     bulk: bool = True,
     conserve: Conserve = None,
+    weak: Weak = False,
     as_flags: bool = False,
 ) -> Options:
     """Check the arguments of `generate`. With `as_flags`, errors name the command line's flags."""
     if not isinstance(gas, HadronGas):
         raise TypeError(f"gas must be a HadronGas, not {type(gas).__name__}")
+    decays = as_flag("decays", decays)
+    kept, decaying = stable_and_weak(partial(table_of, gas), decays, stable, weak, as_flags)
     options = Options(
-        decays=as_flag("decays", decays),
+        decays=decays,
         widths=as_flag("widths", widths),
-        stable=_stable_codes(stable, gas),
+        stable=kept,
         viscosity=None if viscosity is None else as_choice("viscosity", viscosity, VISCOSITIES),
         shear=as_flag("shear", shear),
         bulk=as_flag("bulk", bulk),
         conserve=_conserved(conserve),
+        weak=decaying,
     )
     if not options.viscosity and not (options.shear and options.bulk):
         part = "bulk" if options.shear else "shear"
         need = f"--no-{part} needs --viscosity" if as_flags else f"{part}=False needs viscosity"
         raise ValueError(f"{need}: without it emission is ideal")
-    if options.stable and not options.decays:
-        need = "--stable needs --decays" if as_flags else "stable needs decays=True"
-        raise ValueError(f"{need}: without it nothing decays")
     return options
-
-
-def _stable_codes(stable: Iterable[str | int] | None, gas: HadronGas) -> tuple[int, ...]:
-    if stable is None:
-        return ()
-    if isinstance(stable, (str, bytes)) or not isinstance(stable, Iterable):
-        raise TypeError(f"stable={brief(stable)} must be a list, such as [{brief(stable)}]")
-    return tuple(sorted({_code_of(name, table_of(gas)) for name in stable}))
-
-
-def _code_of(name: str | int, table: ParticleTable) -> int:
-    try:
-        return table.code_of(name)
-    except (TypeError, ValueError) as error:
-        # Events hold K_S and K_L, although tables do not.
-        with suppress(TypeError, ValueError):
-            if (code := species.find(name).pdg) in (K_SHORT, K_LONG):
-                return code
-        raise type(error)(f"stable: {error}") from None
 
 
 def _conserved(conserve: Conserve) -> Conserved:

@@ -16,7 +16,7 @@ from qstat._core.hadrons.stages import Cooling, Directions, FluxWeight, LawWeigh
 from qstat._released import T_OF_MASS_RULES_IN_EVENTS
 from qstat._support.arrays import Floats
 from qstat.events.effects.charges import canonical_means, exact_charges
-from qstat.events.effects.chemistry import cooled
+from qstat.events.effects.chemistry import with_chemistry
 from qstat.events.effects.decays import Decaying, Origins, daughters
 from qstat.events.effects.viscosity import (
     Corrections,
@@ -73,7 +73,9 @@ def _new_emitter(
     else:
         emitter = Poisson(setup, steps)
     if options.decays:
-        emitter = Decaying(emitter, setup, decays_for(gas, options.stable), options.widths)
+        emitter = Decaying(
+            emitter, setup, decays_for(gas, options.stable, options.weak), options.widths
+        )
     require_size(emitter, fireball.cells)
     return emitter, fireball.remarks
 
@@ -94,7 +96,9 @@ def means_for(
     if options.conserve:
         means = canonical_means(fireball, means, options.conserve)
     if options.decays:
-        final = decays_for(gas, options.stable).final_numbers(means.masses, means.numbers)
+        final = decays_for(gas, options.stable, options.weak).final_numbers(
+            means.masses, means.numbers
+        )
         means = means._replace(final=final)
     return means, fireball.remarks
 
@@ -108,7 +112,7 @@ def spectra_for(
     rest = rest_frame_of(fireball, _mass_rules(gas, options, coldest))
     if not options.decays:
         return spectra_of(fireball.cells, rest, {}, pt, codes)
-    decays = decays_for(gas, options.stable)
+    decays = decays_for(gas, options.stable, options.weak)
     rest = replace(rest, origins=decays.undecayed)
     feed_down, on_decays = daughters(decays, options.widths, rest, codes)
     spectra, on_tails = spectra_of(fireball.cells, rest, feed_down, pt, codes)
@@ -116,12 +120,12 @@ def spectra_for(
 
 
 def _fireball(
-    cells: Cells, gas: HadronGas, options: Options, threads: int
+    source: Cells, gas: HadronGas, options: Options, threads: int
 ) -> tuple[Fireball, Corrections | None]:
     """Find the species' masses and potentials, the emitting cells, and any viscous corrections."""
-    medium = fluid_medium(cells, gas, options) if options.viscosity else None
+    medium = fluid_medium(source, gas, options) if options.viscosity else None
     hadrons = at_lowest_masses(gas) if options.widths else list(gas)
-    cells, potentials = cooled(cells, gas, options.widths)
+    cells, potentials = with_chemistry(source, gas, hadrons, options.widths)
     # The viscous coefficients sum over the medium's bosons, so none may condense, emitted or not.
     chosen, remarks = emitting_cells(cells, hadrons + (medium.bosons if medium else []))
     if medium and chosen.size:
@@ -129,7 +133,8 @@ def _fireball(
         volume, remarks = corrections.volume, remarks + corrections.remarks
     else:
         corrections, volume = None, cells.volume[chosen]
-    return Fireball(cells, chosen, volume, gas, hadrons, potentials, threads, remarks), corrections
+    fireball = Fireball(source, cells, chosen, volume, gas, hadrons, potentials, threads, remarks)
+    return fireball, corrections
 
 
 def _bounding_gases(fireball: Fireball, options: Options) -> Setup | None:

@@ -10,6 +10,7 @@ notation   reads a decay mode such as ``K Kbar^*(892) + c.c.``
 ratios     completes each multiplet's branching ratios by rule
 channels   divides the ratios among charge states
 layout     writes the text
+weak       writes the text of tables/weak-decays.txt
 ========== ======================================================
 """
 

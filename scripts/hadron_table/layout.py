@@ -13,10 +13,7 @@ from scripts.hadron_table.ratios import Known
 _HEAD = """\
 # Light and strange hadrons with their strong and electromagnetic decays.
 #
-# Derived by scripts/hadron_table from the Review of Particle Physics:
-#   {listings.citation}
-#   Edition {listings.edition}, data of {listings.release}, https://pdg.lbl.gov
-#   Licence: {listings.licence}
+{credit}
 # These are not the PDG's figures throughout. Many ratios are completed by the rules in
 # docs/internals/hadron-table.md, and each comment below gives the reason for an override.
 #
@@ -27,13 +24,22 @@ _HEAD = """\
 _ROW = "{:<16} {:<16} {:>8}  {:<13} {:<9} {:<8} {:>2} {:>2} {:>2} {:>2}  {}"
 
 
+def credit(listings: Listings) -> str:
+    return (
+        "# Derived by scripts/hadron_table from the Review of Particle Physics:\n"
+        f"#   {listings.citation}\n"
+        f"#   Edition {listings.edition}, data of {listings.release}, https://pdg.lbl.gov\n"
+        f"#   Licence: {listings.licence}"
+    )
+
+
 def text(listings: Listings, known: Known, states: dict[str, list[State]]) -> str:
     others = _photon_and_leptons(listings)
     names = {state.pdg: state.name for state, _ in others}
     for multiplet in states.values():
         for state in multiplet:
             names[state.pdg], names[-state.pdg] = state.name, anti_name(state) or ""
-    lines = [_HEAD.format(listings=listings), FORMAT, ""]
+    lines = [_HEAD.format(credit=credit(listings)), FORMAT, ""]
     lines += [_state(state, anti, is_emitted=False) for state, anti in others]
     for name, multiplet in states.items():
         override = known[name].override

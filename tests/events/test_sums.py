@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
 from qstat.events.effects.chemistry.mixture import _mixture
 from qstat.events.effects.viscosity.medium import medium_for
-from qstat.events.effects.widths.masses import _rule, mass_rules
+from qstat.events.gas.mass_rules import _rule, mass_rules
 from qstat.events.numerics.loops import chebyshev_values
 from qstat.events.numerics.reproducible import spaced, sums_along, total
 from qstat.events.sources.flow import mean_gamma

@@ -18,8 +18,8 @@ from viscous_oracle import METRIC, Medium, boost, emitted, moving, rows_of
 from qstat.events import BlastWave, HadronGas, Surface, generate, yields
 from qstat.events.effects.viscosity.grad import grad_coefficients
 from qstat.events.effects.viscosity.medium import medium_for
-from qstat.events.effects.widths.masses import mass_rule
 from qstat.events.gas import medium_of, table_of
+from qstat.events.gas.mass_rules import mass_rule
 from qstat.events.numerics.chebyshev import interpolated
 from qstat.events.options import Options
 from qstat.events.pipeline import _fireball

@@ -70,7 +70,8 @@ cdef struct State:  # a particle that decays can reach; the decays' levels.pxd e
     int32_t lowest_level
     int32_t first_channel
     int32_t channels  # the number of channels, 0 for a final particle
-    int64_t most_nodes  # the most particles in this particle's decay tree
+    int32_t to_short  # for a neutral kaon, how many states further on K_S is, if that decays; or 0
+    int32_t most_nodes  # the most particles in this particle's decay tree
 
 
 cdef struct Channel:  # a decay channel; a state's channels are sorted by `opens`

@@ -22,7 +22,7 @@ from qstat.events.output import in_pieces, reseeded
 from qstat.events.sources import Cells, QuietWave, Reading, cells_of, read_files
 
 BLAST_WAVE_KEYS = ("T", "radius", "tau", "rho", "eta_max", "n", "a", "rho2", "mu_B", "mu_S", "mu_Q")
-LATER_WAVE_KEYS = ("y_max", "T_chem", "beta", "pce")  # among a point's parameters only if given
+LATER_WAVE_KEYS = ("y_max", "T_chem", "beta", "pce", "gamma_s")  # parameters only if given
 SURFACE_KEYS = (
     "T", "mu_B", "mu_S", "mu_Q", "y_max", "cell_size", "coordinates", "contravariant", "bad_cells",
     "columns", "eta_width",

@@ -18,6 +18,7 @@ from qstat.events.gas import (
     AFTERBURNERS,
     GAS_FORMATS,
     STANDARD,
+    decay_table_of,
     medium_of,
     narrowed,
     read_gas,
@@ -28,7 +29,7 @@ from qstat.events.options import Options, checked_options
 from qstat.warnings import Remarks
 
 #: The keys for which a list is a single value, not a scan.
-LISTS = ("particles", "without", "stable")
+LISTS = ("particles", "without", "stable", "weak")
 KEYS = ("particles", "without", "gas", "gas_format", "gas_decays", "known_to", *Options._fields)
 
 
@@ -111,6 +112,8 @@ def _checksums(gas: HadronGas, options: Options) -> dict[str, str]:
         checksums["medium"] = medium_of(gas)[0].checksum
     if options.decays or options.widths:
         checksums["gas_table"] = table_of(gas).checksum
+    if options.weak:
+        checksums["weak_table"] = decay_table_of(gas, options.weak).checksum
     return checksums
 
 

@@ -112,6 +112,8 @@ def _scans_of(job: dict[str, Any]) -> dict[str, list[Any]]:
 
 
 def _is_scanned(key: str, value: object) -> bool:
+    if key == "weak" and isinstance(value, list):  # a list of names is a single value
+        return any(isinstance(part, (bool, list)) for part in value)
     if not isinstance(value, list) or key in _NOT_SCANNED:
         return False
     return key not in laws.VECTORS or any(isinstance(part, list) for part in value)

@@ -69,6 +69,8 @@ class Sources:
             for key in _NUMBERS[kind]
             if key in values and key != "pce"
         }
+        if numbers.get("gamma_s") == 1:
+            del numbers["gamma_s"]
         if as_flag("pce", values.get("pce", False)):
             numbers["pce"] = True
         gas, remarks = self._gas(values)

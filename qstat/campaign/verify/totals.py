@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat.events.gas import HadronGas, charge_rows, table_of
+from qstat.events.gas import HadronGas, charge_rows, decay_table_of
 from qstat.events.options import CHARGES, Options
 
 
@@ -16,7 +16,9 @@ class TotalsAudit:
 
     def __init__(self, gas: HadronGas, options: Options, totals: tuple[int, ...]) -> None:
         names, decayed = dict(options.conserve), options.decays
-        hadrons = [state.as_species() for state in table_of(gas)] if decayed else list(gas)
+        hadrons = list(gas)
+        if decayed:
+            hadrons = [state.as_species() for state in decay_table_of(gas, options.weak)]
         # K_S and K_L have no definite strangeness, so S cannot be checked after decays.
         used = [name in names and not (decayed and name == "S") for name in CHARGES]
         codes = np.array([hadron.pdg for hadron in hadrons])

@@ -43,7 +43,7 @@ class YieldFit:
         primordial, self._final, self._is_sound = means.primordial(), None, True
         if means.final is not None:
             self._final = _Counts(means.final)
-            most = decays_for(gas, options.stable).largest_clusters()
+            most = decays_for(gas, options.stable, options.weak).largest_clusters()
             self._clusters = np.array([most[code] for code in self._final.codes])
             primordial = {code: mean for code, mean in primordial.items() if code in means.final}
         self._primordial = _Counts(primordial)

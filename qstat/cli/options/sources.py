@@ -30,6 +30,7 @@ _BLAST_WAVE = {
     "n": "the power of the flow profile (default: 1)",
     "a": "the anisotropy of shape (default: 1, none)",
     "rho2": "the anisotropy of flow (default: 0, none)",
+    "gamma_s": "the strangeness saturation (default: 1)",
 }
 _READING = ("format", "columns", "eta_width", "y_max", "coordinates", "contravariant")
 _SURFACE = (*_READING, "cell_size", "bad_cells")
@@ -101,6 +102,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--decays", action="store_true", help="run strong and electromagnetic decays")
     add("--stable", **names, help="further species that do not decay")
+    add(
+        "--weak",
+        action="extend",
+        nargs="*",
+        metavar="NAME",
+        help="species that decay weakly too (with no names: the hyperons and K(S)0)",
+    )
     add("--widths", action="store_true", help="give broad states Breit-Wigner masses")
 
 
@@ -196,6 +204,7 @@ def options_from(args: argparse.Namespace, gas: HadronGas) -> Options:
         decays=args.decays,
         widths=args.widths,
         stable=_names(args.stable),
+        weak=args.weak == [] or _names(args.weak),
         viscosity=args.viscosity,
         shear=args.shear,
         bulk=args.bulk,

@@ -6,10 +6,14 @@ from qstat.events.gas.files import table_files
 from qstat.events.gas.hadron_gas import (
     HadronGas,
     cache_key_of,
+    decay_table_of,
     decays_for,
     format_of,
+    keyed_by_species,
     medium_of,
+    model_of,
     read_gas,
+    strange_quarks_of,
     table_of,
 )
 from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
@@ -21,11 +25,15 @@ __all__ = [
     "HadronGas",
     "cache_key_of",
     "charge_rows",
+    "decay_table_of",
     "decays_for",
     "format_of",
+    "keyed_by_species",
     "medium_of",
+    "model_of",
     "narrowed",
     "read_gas",
+    "strange_quarks_of",
     "table_files",
     "table_of",
 ]  # fmt: skip

@@ -3,22 +3,33 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, lru_cache, partial
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from qstat import species
-from qstat._support.arguments import as_choice
+from qstat._support.arguments import as_choice, as_flag
+from qstat._support.arrays import Floats
 from qstat._support.files import Paths
 from qstat.events.gas.afterburners import AFTERBURNERS, is_known, with_least_masses
+from qstat.events.gas.by_species import BySpecies, names_in
 from qstat.events.gas.codes import FIRST_NUCLEUS, K0, K_LONG, K_SHORT, WIDEST_WEAK
 from qstat.events.gas.decays.tables import DecayTables, decays_of
+from qstat.events.gas.decays.weak import with_weak_decays
 from qstat.events.gas.files import read_table
 from qstat.events.gas.files.standard import standard_codes, standard_table
 from qstat.events.gas.particle_table import ParticleTable, State
+from qstat.events.gas.strangeness import strange_quarks_in
+from qstat.events.gas.thermal.model import Model
+from qstat.events.gas.thermal.state import GasState, checked_values, neutral_values
 from qstat.species import Species
 from qstat.warnings import IgnoredInputWarning, Remarks, warn
 
 _NAMED_LIKE_QUARKS = {"d": "deuteron", "t": "triton"}
+_Value = TypeVar("_Value")
 
 
 class HadronGas:
@@ -47,6 +58,7 @@ class HadronGas:
     _known_to: tuple[str, ...] = ()  # afterburners that limit the species and their least masses
     _format: str | None = None  # the format of the file that the gas was read from
     _is_default = False  # whether it was made as HadronGas(), with no list of species
+    _strange_quarks: tuple[tuple[int, float], ...] = ()  # by code, if the gas's file gives them
 
     def __init__(self, particles: Iterable[str | int] | None = None) -> None:
         if particles is None:
@@ -184,6 +196,79 @@ class HadronGas:
             raise ValueError("particles lists the whole gas, but a gas needs at least one species")
         return gas
 
+    def at(
+        self,
+        T: ArrayLike,
+        mu_B: ArrayLike = 0.0,
+        mu_S: ArrayLike = 0.0,
+        mu_Q: ArrayLike = 0.0,
+        *,
+        gamma_s: ArrayLike = 1.0,
+        widths: bool = False,
+    ) -> GasState:
+        """Return the gas's equation of state and its densities. The arguments broadcast.
+
+        The results agree with `yields` of a box to 1e-6, and are smooth enough to be fitted.
+
+        Parameters
+        ----------
+        T, mu_B, mu_S, mu_Q
+            The temperature, and the baryon, strangeness and charge chemical potentials, in GeV.
+            They may give up to a million points.
+        gamma_s
+            The strangeness saturation, as for `BlastWave`.
+        widths
+            If True, broad resonances have Breit-Wigner masses. T must then be at least 0.01 GeV.
+
+        Raises
+        ------
+        ValueError
+            If a boson's chemical potential exceeds its mass.
+
+        Examples
+        --------
+        >>> state = HadronGas.standard().at([0.14, 0.155])
+        >>> state.energy_density.round(3)
+        array([0.154, 0.333])
+        """
+        model = model_of(self, as_flag("widths", widths))
+        values, shape = checked_values(model, T=T, mu_B=mu_B, mu_S=mu_S, mu_Q=mu_Q, gamma_s=gamma_s)
+        return GasState(model, values, shape, self.at)
+
+    def neutral(
+        self,
+        T: ArrayLike,
+        mu_B: ArrayLike = 0.0,
+        Q_over_B: ArrayLike = 0.4,
+        *,
+        gamma_s: ArrayLike = 1.0,
+        widths: bool = False,
+    ) -> GasState:
+        """Return the state of `at`, with the mu_S and mu_Q that give n_S = 0 and a given n_Q/n_B.
+
+        Parameters
+        ----------
+        T, mu_B, gamma_s, widths
+            As for `at`.
+        Q_over_B
+            The ratio of net charge to net baryon number, from 0 to 1. Gold and lead have about 0.4.
+
+        Raises
+        ------
+        ValueError
+            If there are no such potentials, as when a boson would have to condense.
+
+        Examples
+        --------
+        >>> state = HadronGas.standard().neutral(T=0.144, mu_B=0.4)
+        >>> round(state.mu_S, 3), round(state.n_Q / state.n_B, 6)
+        (0.096, 0.4)
+        """
+        model = model_of(self, as_flag("widths", widths))
+        values, shape = checked_values(model, T=T, mu_B=mu_B, Q_over_B=Q_over_B, gamma_s=gamma_s)
+        models = [model_of(self, False), model] if widths else [model]
+        return GasState(model, neutral_values(models, values), shape, self.at)
+
     @classmethod
     def _emitting(cls, codes: Iterable[int], table: ParticleTable) -> HadronGas:
         gas = cls.__new__(cls)
@@ -210,9 +295,9 @@ def read_gas(
     path: Paths, format: str, decays: Paths | None = None, cls: type[HadronGas] = HadronGas
 ) -> tuple[HadronGas, Remarks]:
     """Do the work of `HadronGas.read`, but return the remarks instead of warning."""
-    table, emitted, remarks = read_table(path, format, decays)
+    table, emitted, strange_quarks, remarks = read_table(path, format, decays)
     gas = cls._emitting(emitted, table)
-    gas._format = format.lower()
+    gas._format, gas._strange_quarks = format.lower(), tuple(strange_quarks.items())
     return gas, remarks
 
 
@@ -238,12 +323,54 @@ def table_of(gas: HadronGas) -> ParticleTable:
     that the standard table lacks is stable if it is a nucleus or decays weakly. Any other raises a
     ValueError, since its decays are not known.
     """
-    table = gas._table if gas._table is not None else _standard_table_with(gas._species)
-    return with_least_masses(table, gas._known_to) if gas._known_to else table
+    return _table_for(gas._species, gas._table, gas._known_to)
 
 
-def decays_for(gas: HadronGas, stable: tuple[int, ...]) -> DecayTables:
-    return decays_of(table_of(gas), tuple(hadron.pdg for hadron in gas), stable)
+def _table_for(
+    hadrons: tuple[Species, ...], own: ParticleTable | None, known_to: tuple[str, ...]
+) -> ParticleTable:
+    table = own if own is not None else _standard_table_with(hadrons)
+    return with_least_masses(table, known_to) if known_to else table
+
+
+def decay_table_of(gas: HadronGas, weak: tuple[int, ...]) -> ParticleTable:
+    return with_weak_decays(table_of(gas), weak)
+
+
+def decays_for(gas: HadronGas, stable: tuple[int, ...], weak: tuple[int, ...] = ()) -> DecayTables:
+    return decays_of(decay_table_of(gas, weak), tuple(hadron.pdg for hadron in gas), stable)
+
+
+def strange_quarks_of(gas: HadronGas, hadrons: Iterable[Species]) -> Floats:
+    """Return |S| for some hadrons of a gas's table, or NaN where the gas has lost that figure."""
+    if gas._format != "thermal-fist":
+        return np.array(list(map(strange_quarks_in, hadrons)))
+    listed = dict(gas._strange_quarks)
+    return np.array([listed.get(hadron.pdg, np.nan) for hadron in hadrons])
+
+
+@lru_cache(maxsize=8)
+def model_of(gas: HadronGas, widths: bool) -> Model:
+    """Return a gas's thermal model. This cache goes by identity, which is the quickest to check."""
+    quarks = strange_quarks_of(gas, gas).tobytes()
+    return _model(gas._species, gas._table, gas._known_to, quarks, widths)
+
+
+@lru_cache(maxsize=8)
+def _model(
+    hadrons: tuple[Species, ...],
+    own: ParticleTable | None,
+    known_to: tuple[str, ...],
+    strange_quarks: bytes,
+    widths: bool,
+) -> Model:
+    table = cache(partial(_table_for, hadrons, own, known_to))
+    return Model(hadrons, np.frombuffer(strange_quarks), table, widths)
+
+
+def keyed_by_species(values: Mapping[int, _Value], gas: HadronGas) -> BySpecies[_Value]:
+    """Return values by PDG code in a dictionary that knows the names of the gas's table too."""
+    return BySpecies(values, names_in(medium_of(gas)[0], values))
 
 
 def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
@@ -263,7 +390,7 @@ def format_of(gas: HadronGas) -> str | None:
 
 def cache_key_of(gas: HadronGas) -> object:
     """Return a cache key. Gases with equal keys give the same events."""
-    return gas._species, gas._table, gas._medium, gas._known_to
+    return gas._species, gas._table, gas._medium, gas._known_to, gas._strange_quarks
 
 
 @cache

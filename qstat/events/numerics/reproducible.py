@@ -6,6 +6,8 @@ NumPy's own vary with the instruction set and the release, and events must not d
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +38,21 @@ def product(left: Floats, right: Floats) -> Floats:
     flat = result.reshape(-1, right.shape[1])
     add_product(left.reshape(len(flat), -1), np.ascontiguousarray(right), flat)
     return result
+
+
+def solve_definite(matrix: Iterable[Any], right: Iterable[Any]) -> Floats:
+    """Solve linear equations that need no pivoting. Each entry is a number, or an array of them.
+
+    The diagonal is raised a little, since dependent charges make such a matrix singular.
+    """
+    rows = [[*row, value] for row, value in zip(matrix, right, strict=True)]
+    for i, row in enumerate(rows):
+        row[i] = row[i] * (1 + 1e-9) + 1e-100
+    for i, pivot in enumerate(rows):
+        for row in rows[:i] + rows[i + 1 :]:
+            factor = row[i] / pivot[i]
+            row[:] = [value - factor * other for value, other in zip(row, pivot, strict=True)]
+    return np.array([row[-1] / row[i] for i, row in enumerate(rows)])
 
 
 def total(values: Floats) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from qstat._released import wave_has_one_bound
 from qstat._support.arguments import as_flag, as_real
 from qstat._support.units import if_too_hot
+from qstat.events.gas.strangeness import LEAST_GAMMA_S, MOST_GAMMA_S
 from qstat.events.sources.cells import LARGEST_RAPIDITY, Cells, Geometry, check_thermal
 from qstat.events.sources.flow import Flow, gamma_of
 from qstat.warnings import warn
@@ -29,6 +30,7 @@ _RANGES = {
     "n": (0, 100),
     "a": (0.01, 100),
     "rho2": (-1, 1),
+    "gamma_s": (LEAST_GAMMA_S, MOST_GAMMA_S),
 }
 
 
@@ -72,6 +74,9 @@ class BlastWave:
         `mu_S` and `mu_Q` apply at `T_chem`.
     beta
         The transverse velocity at the edge, in units of c, in place of `rho`. See `from_velocity`.
+    gamma_s
+        The strangeness saturation. It adds ``|S| * T * log(gamma_s)`` to the chemical potential of
+        a hadron with ``|S|`` strange quarks and antiquarks. With `T_chem`, it applies there.
 
     Examples
     --------
@@ -95,6 +100,7 @@ class BlastWave:
     T_chem: float | None = None
     beta: float | None = None
     pce: bool = False
+    gamma_s: float = 1.0
     _cells: Cells = field(init=False, repr=False, compare=False)
 
     @classmethod
@@ -142,6 +148,8 @@ class BlastWave:
                 del vars(self)[name]
             else:
                 vars(self)[name] = as_real(name, getattr(self, name))
+        if self.gamma_s == 1:
+            del vars(self)["gamma_s"]
         for name, (low, high) in _RANGES.items():
             if name in vars(self) and not low <= getattr(self, name) <= high:
                 unit = " GeV" if name.startswith("T") else ""
@@ -174,6 +182,7 @@ class BlastWave:
             is_boost_invariant=self.y_max is not None,
             kinetic_T=0.0 if self.T_chem in (None, self.T) else self.T,
             pce=self.pce,
+            gamma_s=self.gamma_s,
         )
         area = math.pi * self.radius * self.radius
         return Cells(

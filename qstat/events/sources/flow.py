@@ -30,6 +30,11 @@ class Flow(NamedTuple):
     is_boost_invariant: bool = False
     kinetic_T: float = 0.0  # the temperature of the momenta, or 0 if it equals the cell's T
     pce: bool = False  # whether the gas cools to kinetic_T in partial chemical equilibrium
+    gamma_s: float = 1.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave out a gamma_s of 1, so that an older qstat refuses only what it would misread."""
+        return Flow, self[:-1] if self.gamma_s == 1 else self[:]
 
 
 def gamma_of(value: ArrayLike, is_velocity: bool) -> Floats:

@@ -20,7 +20,7 @@ def exact_charges(
     fireball: Fireball, setup: Setup | None, stages: list[Stage], numbers: Floats, wanted: Conserved
 ) -> Emitter:
     """Condition events with these Poisson means on the wanted totals, or refuse the totals."""
-    ensemble = ensemble_of(fireball.hadrons, numbers, dict(wanted))
+    ensemble = ensemble_of(fireball, numbers, dict(wanted))
     if setup and ensemble.means.size:
         return ExactCharges(ensemble, setup, stages)
     return Poisson(None, [])
@@ -28,6 +28,6 @@ def exact_charges(
 
 def canonical_means(fireball: Fireball, means: Means, wanted: Conserved) -> Means:
     """Turn the means of Poisson events into the means of events with the wanted totals."""
-    ensemble = ensemble_of(fireball.hadrons, means.sums(), dict(wanted))
+    ensemble = ensemble_of(fireball, means.sums(), dict(wanted))
     numbers = list(map(np.multiply, means.numbers, canonical_factors(ensemble)))
     return means._replace(numbers=numbers, totals=ensemble.totals)

@@ -11,10 +11,11 @@ import numpy as np
 from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.effects.charges.totals import pools_of
 from qstat.events.emission.setup import MAX_CANDIDATES
+from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows
-from qstat.events.numerics.reproducible import exp, sums_along
+from qstat.events.numerics.reproducible import exp, solve_definite, sums_along
 from qstat.events.options import CHARGES, MEAN
-from qstat.species import Species
+from qstat.events.sources.cells import Cells
 
 _RAREST = 25.0  # -ln of the least probability allowed for the totals: some 7 standard deviations
 
@@ -32,6 +33,7 @@ class Ensemble(NamedTuple):
     tilts: Floats
     classes: Indices  # the class of each species, or -1 if the species never occurs
     names: tuple[str, ...]  # of the charges that are conserved
+    source: Cells  # with the T and mu that the user gave
 
     def refusal(self) -> ValueError:
         found = "; ".join(
@@ -41,19 +43,34 @@ class Ensemble(NamedTuple):
             if name in self.names
         )
         return ValueError(
-            f"conserve asks for totals that this source and gas reach never or hardly ever: {found}"
+            "conserve asks for totals that this source and gas reach never or hardly ever: "
+            f"{found}{self._cure()}"
         )
 
+    def _cure(self) -> str:
+        """Name the potentials at which the totals would be the mean, if there are any."""
+        if (found := find_tilts(self.means, self.charges, self.totals, math.inf, 200)) is None:
+            return ""
+        thetas = np.linalg.lstsq(self.charges, np.log(found[0]), rcond=None)[0]
+        T = np.average(self.source.T, weights=self.source.volume)
+        changes = [
+            f"mu_{name}={mu[0] + shift:.4f} GeV"
+            if mu.min() == mu.max()
+            else f"a change of {shift:+.4f} GeV in every cell's mu_{name}"
+            for name, mu, shift in zip(CHARGES, self.source.mu, T * thetas, strict=True)
+            if abs(shift) > 5e-5
+        ]
+        return f". They would be about the mean with {' and '.join(changes)}" if changes else ""
 
-def ensemble_of(
-    hadrons: Sequence[Species], numbers: Floats, wanted: Mapping[str, int | str]
-) -> Ensemble:
+
+def ensemble_of(fireball: Fireball, numbers: Floats, wanted: Mapping[str, int | str]) -> Ensemble:
     """Build the classes from each species' grand-canonical mean. Refuse very unlikely totals."""
     if not (count := float(numbers.sum())) <= MAX_CANDIDATES:
         raise ValueError(
             f"an event would have {count:.3g} hadrons, and the limit with conserve is "
             f"{MAX_CANDIDATES:.0e}: are T and mu in GeV, and lengths in fm?"
         )
+    hadrons = fireball.hadrons
     present = np.flatnonzero(numbers > 1e-250)
     own = (charge_rows(hadrons) * [name in wanted for name in CHARGES])[present]
     keys = ((pools_of(own) * 2048 + own[:, 0]) * 2048 + own[:, 1]) * 2048 + own[:, 2]
@@ -68,7 +85,9 @@ def ensemble_of(
         round(centre) if total == MEAN else int(total)
         for total, centre in zip(given, centres, strict=True)
     )
-    ensemble = Ensemble(charges, totals, means, np.ones(means.size), classes, tuple(wanted))
+    ensemble = Ensemble(
+        charges, totals, means, np.ones(means.size), classes, tuple(wanted), fireball.source
+    )
     if (found := find_tilts(means, charges, totals, _RAREST, 200)) is None:
         raise ensemble.refusal()
     return ensemble._replace(tilts=found[0])
@@ -88,7 +107,7 @@ def find_tilts(
     for _ in range(steps):
         weighted = rows * (means * tilts)
         missing = goal - sums_along(weighted, 1)
-        step = _solve(sums_along(weighted[:, None] * rows, 2).tolist(), missing.tolist())
+        step = solve_definite(sums_along(weighted[:, None] * rows, 2).tolist(), missing.tolist())
         if (step * missing).sum() < 1e-3:
             return tilts, minus_log_chance
         theta = theta + step / max(np.abs((step[:, None] * rows).sum(axis=0)).max(initial=0), 1)
@@ -96,15 +115,3 @@ def find_tilts(
         if (minus_log_chance := (theta * goal).sum() + start - math.fsum(means * tilts)) > rarest:
             break
     return None
-
-
-def _solve(matrix: list[list[float]], right: list[float]) -> Floats:
-    """Solve by elimination, with a raised diagonal: dependent charges make the matrix singular."""
-    rows = [[*row, value] for row, value in zip(matrix, right, strict=True)]
-    for i, row in enumerate(rows):
-        row[i] = row[i] * (1 + 1e-9) + 1e-100
-    for i, pivot in enumerate(rows):
-        for row in rows[:i] + rows[i + 1 :]:
-            factor = row[i] / pivot[i]
-            row[:] = [value - factor * other for value, other in zip(row, pivot, strict=True)]
-    return np.array([row[3] / row[i] for i, row in enumerate(rows)])

@@ -12,14 +12,14 @@ import numpy as np
 
 from qstat._support.arrays import Floats
 from qstat.events.effects.chemistry.algebra import solve, totals_over_masses
-from qstat.events.effects.widths.masses import mass_rules, range_of
 from qstat.events.gas import HadronGas, medium_of, table_of
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT, LONG_LIVED, charge_rows, signs_of
 from qstat.events.gas.decays.tables import decays_of
+from qstat.events.gas.mass_rules import mass_rules, range_of
 from qstat.events.gas.particle_table import ParticleTable, is_hadron
-from qstat.events.means.ideal_gas import thermal_integrals
-from qstat.events.means.mass_nodes import fewer_nodes
+from qstat.events.gas.thermal.ideal_gas import thermal_integrals
 from qstat.events.means.numbers import poles_of
+from qstat.events.numerics.mass_nodes import fewer_nodes
 from qstat.events.numerics.reproducible import exp, log, product, sums_along
 
 #: Frozen although events let them decay or mix: eta, eta', Sigma0 and K0, and their antiparticles.
@@ -41,6 +41,7 @@ class Mixture:
     def __init__(self, table: ParticleTable, codes: tuple[int, ...], widths: bool) -> None:
         decays = decays_of(table, codes, _LONG_LIVED)
         self._codes, hadrons = codes, [table[code].as_species() for code in codes]
+        self.hadrons = hadrons
         self._names = [hadron.name for hadron in hadrons]
         self._charges = charge_rows(hadrons)
         self._q = signs_of(hadrons)
@@ -70,9 +71,14 @@ class Mixture:
         self.potentials = lru_cache(maxsize=16)(self._potentials)
         self._start = lru_cache(maxsize=4)(self._at_freeze_out)
 
-    def _potentials(self, T: float, T_chem: float, mu: tuple[float, ...]) -> dict[int, float]:
-        """Return each species' mu, by Newton's method in ln(volume) and frozen hadrons' mu/T."""
-        first, goal = self._start(T_chem, mu)
+    def _potentials(
+        self, T: float, T_chem: float, mu: tuple[float, ...], own: tuple[float, ...]
+    ) -> dict[int, float]:
+        """Return each species' mu, by Newton's method in ln(volume) and frozen hadrons' mu/T.
+
+        At `T_chem`, the potentials follow from `mu`, plus the `own` one of each of `hadrons`.
+        """
+        first, goal = self._start(T_chem, mu, own)
         alphas = (first / T_chem + self._lowest * (1 / T - 1 / T_chem))[self._frozen]
         for _ in range(_MOST_STEPS):
             now = self._totals(T, T * sums_along(self._contents * alphas, 1))
@@ -93,8 +99,10 @@ class Mixture:
         neutral = (result.get(K0, 0.0) + result.get(-K0, 0.0)) / 2
         return {K_SHORT: neutral, K_LONG: neutral} | result
 
-    def _at_freeze_out(self, T: float, mu: tuple[float, ...]) -> tuple[Floats, Floats]:
-        potentials = (self._charges * mu).sum(axis=1)
+    def _at_freeze_out(
+        self, T: float, mu: tuple[float, ...], own: tuple[float, ...]
+    ) -> tuple[Floats, Floats]:
+        potentials = (self._charges * mu).sum(axis=1) + own
         self._refuse_condensation(potentials, f"at T_chem={T!r}")
         logarithms = self._totals(T, potentials).logarithms
         if logarithms.min() < -600:

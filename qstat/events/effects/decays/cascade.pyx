@@ -128,6 +128,11 @@ cdef inline const Channel* choose_channel(
     return channel
 
 
+cdef inline const State* as_flavour(const State* state, int is_long) noexcept nogil:
+    """Return the state of K_S for a neutral kaon that becomes one and decays, or else `state`."""
+    return state + state.to_short * (1 - is_long)
+
+
 cdef void grow_trees(Forest* forest, const State* states, const Channel* channels) noexcept nogil:
     """Choose every channel, and then find the least mass of each node."""
     cdef const Channel* channel
@@ -148,10 +153,11 @@ cdef void grow_trees(Forest* forest, const State* states, const Channel* channel
             flavours = (3 * (flavours & 1)) ^ (channel.kaons == UNLIKE)
         node.first, node.count = size, channel.count
         for j in range(channel.count):
-            daughter, state = &forest.nodes[size], states + channel.daughters[j]
+            daughter = &forest.nodes[size]
+            daughter.is_long = flavours >> j & 1
+            state = as_flavour(states + channel.daughters[j], daughter.is_long)
             daughter.state, daughter.root, daughter.least = state, node.root, state.lowest
             daughter.level = daughter_level(state, channel, node.level)
-            daughter.is_long = flavours >> j & 1
             is_final = state.channels == 0
             forest.unstable[unstable] = forest.final[final] = size
             unstable += 1 - is_final
@@ -303,7 +309,7 @@ cdef int64_t write_finals(
     for k in range(forest.final_count):
         node = &forest.nodes[forest.final[k]]
         root = &forest.roots[node.root]
-        out[root.row].ancestor, h = root.state.pdg, &out[root.row].hadron
+        out[root.row].ancestor, h = hadrons[node.root].pdg, &out[root.row].hadron
         root.row += 1
         h.pdg, h.charge = code_of(node.state, node.is_long), node.state.charge
         h.t, h.x, h.y, h.z = node.x[0], node.x[1], node.x[2], node.x[3]
@@ -373,7 +379,7 @@ cdef class Cascade:
             nodes -= state.most_nodes
             if nodes < 0:
                 break
-            roots[count].state = state
+            roots[count].state = as_flavour(state, origins[count].seed[0] & 1)
             count += 1
         return count
 

@@ -108,6 +108,7 @@ class Descendants:
     def _sampled(self, codes: list[int]) -> dict[int, Sample]:
         pieces: dict[int, dict[float, list[tuple[int, Floats]]]] = defaultdict(dict)
         counts = {code: np.zeros(len(self._spans)) for code in codes}
+        kaons = [code for code in (K_SHORT, K_LONG) if code in self._decays.finals]
         for i, (kind, (row, nodes)) in enumerate(self._spans.items()):
             means = np.count_nonzero(self.means[:, row : row + len(nodes)], axis=1)
             if not (wanted := [code for code in codes if means[self._decays.finals.index(code)]]):
@@ -116,7 +117,7 @@ class Descendants:
             pdg, ancestors, final_masses, momenta = self._decayed(kind, masses)
             x = np.log(masses) / self.step - nodes.start
             for code in wanted:
-                alike = (K_SHORT, K_LONG) if code in (K_SHORT, K_LONG) else (code,)
+                alike = kaons if code in kaons else [code]
                 own = np.flatnonzero((pdg == alike[0]) | (pdg == alike[-1]))
                 counts[code][i] = own.size
                 for mass, part, rapidities, shares in self._by_mass(

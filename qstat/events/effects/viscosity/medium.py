@@ -18,7 +18,7 @@ from qstat._support.arrays import Floats, Indices
 from qstat._support.threads import map_in_threads, slices
 from qstat._support.units import HBAR_C
 from qstat.events.effects.viscosity.quadratures import occupations
-from qstat.events.effects.widths.masses import range_of
+from qstat.events.gas.mass_rules import range_of
 from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.numerics.reproducible import exp, log, sums_along
 

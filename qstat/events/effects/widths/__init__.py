@@ -7,11 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from qstat.events.effects.widths.masses import COLD, divisions_for, mass_bins, mass_rules, range_of
+from qstat.events.effects.widths.masses import mass_bins
 from qstat.events.effects.widths.stage import MassWeight
 from qstat.events.emission.groups import Groups
 from qstat.events.emission.setup import Picks
 from qstat.events.gas import HadronGas, table_of
+from qstat.events.gas.mass_rules import COLD, divisions_for, mass_rules, range_of
 from qstat.events.gas.particle_table import ParticleTable
 from qstat.events.means.integrals import densities
 from qstat.events.means.numbers import Rules

@@ -49,6 +49,8 @@ def feed_down(
                     opened = count_open(state, channels, levels[filled])
                     weights[filled] = numbers[at] / channels[opened - 1].cumulative
                     filled += 1
+            if state.to_short:
+                numbers[starts[i + state.to_short]] += 0.5 * totals[i]
             weight, opened = 0.0, 0
             for c in range(state.channels - 1, -1, -1):
                 while opened < filled and levels[opened] >= channels[c].opens:
@@ -81,9 +83,9 @@ def count_finals(
     const State[::1] states, const Channel[::1] all_channels, const int64_t[::1] starts,
     double[:, ::1] counts,
 ):
-    """Set each level's row of `counts` to the sum of its daughters' rows, averaged over channels.
+    """Add to each level's row of `counts` the sum of its daughters' rows, averaged over channels.
 
-    This is `feed_down` in reverse. The rows of final states are given, and the others start at 0.
+    This is `feed_down` in reverse. At the start, a row has what its own state counts for.
     """
     cdef const Channel* channels
     cdef const double* source
@@ -93,6 +95,8 @@ def count_finals(
     cdef int c, j, k, own, level, next_level, opened
     with nogil:
         for i in range(states.shape[0] - 1, -1, -1):
+            for k in range(width if states[i].to_short else 0):
+                counts[starts[i], k] += 0.5 * counts[starts[i + states[i].to_short], k]
             for at in range(starts[i], starts[i + 1] if states[i].channels else 0):
                 channels, target = &all_channels[states[i].first_channel], &counts[at, 0]
                 level = <int>(at - starts[i]) + states[i].lowest_level

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import accumulate
 from typing import Any
@@ -14,12 +14,14 @@ from numpy.typing import NDArray
 from qstat._core.hadrons import records
 from qstat._core.hadrons.records import LEVELS_PER_GEV, MOST_NODES
 from qstat._support.arrays import Floats, Indices, Ints, Records
+from qstat._support.threads import slices
 from qstat._support.units import HBAR_C
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT
 from qstat.events.gas.decays.feed_down import count_finals, feed_down, slots
 from qstat.events.gas.particle_table import MOST_DAUGHTERS, RANGE_IN_WIDTHS, ParticleTable, State
 
 _MOST_LEVELS = 50_000_000  # of all states together, in a computation of yields
+_COLUMNS = 32  # species that `all_counts` follows at once, which limits its memory
 _LONGEST_LIFE = 1e30  # fm
 _KAON_PAIRS = (K0, -K0), (-K0, K0)
 
@@ -41,7 +43,7 @@ class DecayTables:
         self._places = {state.pdg: place for place, state in enumerate(self._states)}
         self._lowest = {state.pdg: table.lowest_mass(state.pdg) for state in self._states}
         self._broad = {state.pdg for state in self._states if table[state.pdg].is_broad}
-        multiplicities, self._most_nodes = _sizes(self._states)
+        multiplicities, self._most_nodes = _sizes(self._states, self._decays_as_short)
         firsts = accumulate((len(state.channels) for state in self._states), initial=0)
         self._records = np.array([*map(self._state_record, self._states, firsts)], records.STATE)
         self._channels = self._channel_records()
@@ -51,6 +53,14 @@ class DecayTables:
     def arrays(self, kinds: Indices) -> tuple[Records, Records, NDArray[np.int32]]:
         """Return the states, their channels, and the index of the state of each of the `kinds`."""
         return self._records, self._channels, self._roots[kinds]
+
+    def _decays_as_short(self, state: State) -> bool:
+        """Tell whether a state is a neutral kaon of which half decay, as K_S."""
+        return (
+            _mixes(state, self._stable)
+            and K_SHORT in self._places
+            and bool(self._table[K_SHORT].channels)
+        )
 
     def _state_record(self, state: State, first_channel: int) -> tuple[Any, ...]:
         lowest = self._lowest[state.pdg]
@@ -63,10 +73,11 @@ class DecayTables:
             state.pdg,
             state.charge,
             state.pdg in self._broad,
-            abs(state.pdg) == K0 and state.pdg not in self._stable,
+            _mixes(state, self._stable),
             _level(lowest, state),
             first_channel,
             len(state.channels),
+            self._places[K_SHORT] - self._places[state.pdg] if self._decays_as_short(state) else 0,
             self._most_nodes[state.pdg],
         )
 
@@ -139,33 +150,63 @@ class DecayTables:
         primordial = places, np.concatenate(masses), np.concatenate(numbers)
         totals = feed_down(self._records, self._channels, self._starts, *primordial)
         result = dict.fromkeys(self.finals, 0.0)
-        for place, codes in self._endings.items():
+        for place, (codes, share) in self._endings.items():
             for code in codes:
-                result[code] += float(totals[place]) / len(codes)
+                result[code] += float(totals[place]) * share
         return result
 
     def final_counts(self, masses: list[Floats]) -> Iterator[Floats]:
         """Yield for each species the mean numbers of the `finals`, with a row for each mass."""
         counts = np.zeros((self._starts[-1], len(self.finals)))
-        for place, codes in self._endings.items():
-            counts[self._starts[place]] = np.isin(self.finals, codes) / len(codes)
+        for place, (codes, share) in self._endings.items():
+            counts[self._starts[place]] = np.isin(self.finals, codes) * share
         count_finals(self._records, self._channels, self._starts, counts)
         for place, own in zip(self._roots, masses, strict=True):
             yield counts[slots(self._records, self._starts, place, own)]
 
+    def all_counts(self, mixtures: Iterable[tuple[Floats, Floats]]) -> tuple[list[int], Floats]:
+        """Count every particle that occurs in the decays of some mixtures of primordial hadrons.
+
+        Each species comes as ascending masses, and rows of numbers at those masses. Return the PDG
+        codes, and their mean counts with a column for each such row. Parents are counted too.
+        """
+        by_level = []
+        for place, (masses, numbers) in zip(self._roots, mixtures, strict=True):
+            levels, firsts = np.unique(slots(self._records, self._starts, place, masses), True)
+            by_level.append((levels, np.add.reduceat(numbers, firsts, axis=1)))
+        places = self._roots.repeat([len(numbers) for _, numbers in by_level])
+        result = np.zeros((len(self._states), places.size))
+        result[places, np.arange(places.size)] = np.concatenate(
+            [n.sum(axis=1) for _, n in by_level]
+        )
+        born = {code for state in self._states for _, codes in state.channels for code in codes}
+        fed = [self._places[code] for code in self._places.keys() & {*born, K_SHORT}]
+        for piece in slices(len(fed), _COLUMNS):
+            counts = np.zeros((self._starts[-1], len(fed[piece])))
+            for column, place in enumerate(fed[piece]):
+                counts[self._starts[place] : self._starts[place + 1], column] = 1
+            count_finals(self._records, self._channels, self._starts, counts)
+            result[fed[piece]] = np.vstack([n @ counts[levels] for levels, n in by_level]).T
+        rows = dict(zip(self._places, result, strict=True))
+        for place in np.flatnonzero(self._records["is_neutral_kaon"]).tolist():
+            codes, share = self._endings[place]
+            rows |= {code: rows.get(code, 0) + share * result[place] for code in codes}
+        return _in_order(rows), np.array([rows[code] for code in _in_order(rows)])
+
     @cached_property
     def finals(self) -> list[int]:
         """The PDG codes of the particles that remain after all decays."""
-        codes = {code for codes in self._endings.values() for code in codes}
-        return sorted(codes, key=lambda code: (abs(code), -code))
+        return _in_order({code for codes, _ in self._endings.values() for code in codes})
 
     @cached_property
     def undecayed(self) -> dict[int, list[tuple[int, float]]]:
         """For each final code, the species that become it without a decay, and their shares."""
         result: dict[int, list[tuple[int, float]]] = {code: [] for code in self.finals}
         for kind, place in enumerate(self._roots.tolist()):
-            for code in (codes := self._endings.get(place, ())):
-                result[code].append((kind, 1 / len(codes)))
+            if self.is_final(kind):
+                codes, share = self._endings[place]
+                for code in codes:
+                    result[code].append((kind, share))
         return result
 
     @cached_property
@@ -174,7 +215,9 @@ class DecayTables:
         return max((state.mass for state in self._states if state.channels), default=0.0)
 
     def is_final(self, kind: int) -> bool:
-        return self._roots[kind] in self._endings
+        """Tell whether no hadron of a species ever decays."""
+        place = self._roots[kind]
+        return place in self._endings and not self._records["to_short"][place]
 
     def is_broad(self, code: int) -> bool:
         return code in self._broad
@@ -183,25 +226,40 @@ class DecayTables:
         """Return the most particles of each final species that one primordial hadron can give."""
         finals = self.finals
         most = np.zeros((len(self._states), len(finals)), np.int64)
-        for place, codes in self._endings.items():
+        for place, (codes, _) in self._endings.items():
             most[place] = np.isin(finals, codes)
         for place in reversed(range(len(most))):
+            np.maximum(most[place], most[place + self._records["to_short"][place]], out=most[place])
             for channel in self._states[place].channels:
                 total = sum(most[self._places[code]] for code in channel.daughters)
                 np.maximum(most[place], total, out=most[place])
         return dict(zip(finals, most.max(axis=0).tolist(), strict=True))
 
     @cached_property
-    def _endings(self) -> dict[int, tuple[int, ...]]:
-        """The PDG codes that each final state can have in events, by the state's index."""
-        return {
-            place: (K_SHORT, K_LONG) if self._records["is_neutral_kaon"][place] else (state.pdg,)
-            for place, state in enumerate(self._states)
-            if not state.channels
-        }
+    def _endings(self) -> dict[int, tuple[tuple[int, ...], float]]:
+        """The PDG codes that a state can end as in events, and the chance of each, by its index."""
+        endings: dict[int, tuple[tuple[int, ...], float]] = {}
+        for place, state in enumerate(self._states):
+            if _mixes(state, self._stable):
+                endings[place] = (
+                    (K_LONG,) if self._decays_as_short(state) else (K_SHORT, K_LONG),
+                    0.5,
+                )
+            elif not state.channels:
+                endings[place] = (state.pdg,), 1.0
+        return endings
 
 
 decays_of = lru_cache(maxsize=8)(DecayTables)
+
+
+def _in_order(codes: Iterable[int]) -> list[int]:
+    return sorted(codes, key=lambda code: (abs(code), -code))
+
+
+def _mixes(state: State, stable: frozenset[int]) -> bool:
+    """Tell whether a state is a neutral kaon that turns into K_S or K_L."""
+    return abs(state.pdg) == K0 and state.pdg not in stable
 
 
 def _level(mass: float, state: State) -> int:
@@ -230,16 +288,24 @@ def _levels_for_equal_shares(states: Records, channels: Records) -> list[int]:
 
 
 def _reachable(table: ParticleTable, codes: tuple[int, ...], stable: frozenset[int]) -> list[State]:
-    """Return the species and all descendants, in table order. `stable` ones lose their channels."""
-    wanted, states = set(codes), []
-    for state in table:
+    """Return the species and all descendants, parents first. `stable` ones lose their channels."""
+    wanted, states, ordered = set(codes), [], list(table)
+    if short_decays := K_SHORT in table and bool(table[K_SHORT].channels):
+        # K0 has no channels in the table, yet comes before K_S, which comes before the pions.
+        ranks = {K0: 1, -K0: 1, K_SHORT: 2}
+        ordered.sort(key=lambda state: ranks.get(state.pdg, 0 if state.channels else 3))
+    for state in ordered:
         if state.pdg in wanted:
             states.append(state._replace(channels=()) if state.pdg in stable else state)
             wanted.update(*(channel.daughters for channel in states[-1].channels))
+            if short_decays and _mixes(state, stable):
+                wanted.add(K_SHORT)
     return states
 
 
-def _sizes(states: list[State]) -> tuple[dict[int, float], dict[int, int]]:
+def _sizes(
+    states: list[State], decays_as_short: Callable[[State], bool]
+) -> tuple[dict[int, float], dict[int, int]]:
     """Return the mean leaves and the most nodes of each state's decay tree, all channels open."""
     means: dict[int, float] = {}
     nodes: dict[int, int] = {}
@@ -248,6 +314,8 @@ def _sizes(states: list[State]) -> tuple[dict[int, float], dict[int, int]]:
         means[state.pdg] = math.fsum(parts) or 1.0
         below = (sum(map(nodes.__getitem__, codes)) for _, codes in state.channels)
         nodes[state.pdg] = 1 + max(below, default=0)
+        if decays_as_short(state):
+            means[state.pdg], nodes[state.pdg] = (1 + means[K_SHORT]) / 2, nodes[K_SHORT]
         if nodes[state.pdg] > MOST_NODES:
             raise ValueError(
                 f"the decays of {state.name} can pass through {nodes[state.pdg]} particles, "

@@ -60,12 +60,13 @@ def _decay_files(path: str, particles: str, modes: str, ending: str) -> list[str
 
 def read_table(
     path: Paths, format: str, decays: Paths | None
-) -> tuple[ParticleTable, list[int], Remarks]:
-    """Return the checked table, the codes of the states that its gas emits, and any repairs."""
+) -> tuple[ParticleTable, list[int], dict[int, float], Remarks]:
+    """Return the checked table, the codes that its gas emits, any |S| by code, and any repairs."""
     draft = _format(format).parse(*table_files(path, format, decays))
     table, emitted, repairs = checked(draft)
     text = ". Also ".join(filter(None, [effect_of_closed_channels(table, emitted), repairs]))
-    return table, emitted, [RepairedInputWarning(f"{draft.name}: {text}")] if text else []
+    remarks: Remarks = [RepairedInputWarning(f"{draft.name}: {text}")] if text else []
+    return table, emitted, draft.strange_quarks, remarks
 
 
 def _format(name: str) -> _Format:

@@ -41,7 +41,10 @@ _RESCALED = "scaled ratios to a sum of 1"
 _UNDECAYED = "left unstable states undecayed, because they have no open channel"
 _RADIATIVE = "added the radiative channels that the table lacks"
 _MISMATCHED = "took states for what their codes mean, although their masses do not fit"
-_WEAK = "weak decays are not run, so these stay undecayed and feed no other hadrons"
+_WEAK = (
+    "weak decays are not run, so these stay undecayed and feed no other hadrons (weak=True, or "
+    "--weak, runs the PDG's for hyperons and K_S)"
+)
 
 
 def checked(draft: Draft) -> tuple[ParticleTable, list[int], str]:

@@ -40,6 +40,7 @@ class Draft:
         self.name = " and ".join(paths)
         self.entries: dict[int, Entry] = {}
         self.repairs: list[tuple[str, str]] = []  # (kind of repair, where it was made)
+        self.strange_quarks: dict[int, float] = {}  # |S| by code, if the format gives it
         self._channels = 0
 
     def add(

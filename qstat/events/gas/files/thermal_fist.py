@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from qstat.events.gas.codes import PHOTON, Charges
 from qstat.events.gas.files.draft import Draft, Mode, fraction
 from qstat.events.gas.files.lines import Line, lines_of
@@ -45,6 +47,9 @@ def _add_state(draft: Draft, line: Line) -> None:
         charges=Charges(*(line.integer(6 + i, letter) for i, letter in enumerate("BQSC"))),
         cutoff=line.amount(13, "the threshold"),
     )
+    with suppress(ValueError):  # only gamma_s needs this column, and refuses a gas without it
+        draft.strange_quarks[code] = line.amount(10, "|S|")
+        draft.strange_quarks.setdefault(-code, draft.strange_quarks[code])
     stable, statistics = line.integer(2, "the flag for stable"), line.integer(5, "the statistics")
     if stable not in (0, 1):
         raise line.error(f"the flag for stable is {stable}, not 0 or 1")

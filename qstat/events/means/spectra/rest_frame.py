@@ -11,11 +11,11 @@ import numpy as np
 from qstat._support.arrays import Floats, Indices
 from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows, signs_of
-from qstat.events.means.ideal_gas import thermal_integrals
-from qstat.events.means.mass_nodes import fewer_nodes
+from qstat.events.gas.thermal.ideal_gas import thermal_integrals
 from qstat.events.means.numbers import Rules
 from qstat.events.means.spectra.boosts import Distribution, Thermal
 from qstat.events.means.spectra.flows import fastest_rapidity
+from qstat.events.numerics.mass_nodes import fewer_nodes
 
 _DEEPEST = 100.0  # the largest (mu - m)/T of a fermion
 _LEAST_GAP = 1e-6  # the least (m - mu)/T of a boson

@@ -3,30 +3,39 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 from qstat._released import states_from_pickle
-from qstat.events.gas import HadronGas, medium_of
 from qstat.events.gas.identity import code_by_name
+from qstat.events.gas.particle_table import ParticleTable
 
 Value = TypeVar("Value")
+#: The name and the mass of some species in a gas's table, by code.
+Named = Mapping[int, tuple[str, float]]
+
+
+def names_in(table: ParticleTable, codes: Iterable[int]) -> Named:
+    """Name the species. One that the table lacks, such as K_L, is found by its PDG name."""
+    return {c: (table[c].name, table[c].mass) if c in table else ("", math.nan) for c in codes}
 
 
 class BySpecies(dict[int, Value]):
     """A dictionary whose keys are PDG codes. Every method also takes a species' name as a key."""
 
-    # The name and the mass of each species in the gas's table, by code.
-    _states: Mapping[int, tuple[str, float]] = {}
+    _states: Named = MappingProxyType({})
 
     def __init__(
-        self, values: Mapping[int, Value] | Iterable[Any] = (), gas: HadronGas | None = None
+        self, values: Mapping[int, Value] | Iterable[Any] = (), names: Named | None = None
     ) -> None:
-        self.update(values)
-        if gas is not None:
-            table = medium_of(gas)[0]
-            self._states = {c: (table[c].name, table[c].mass) for c in self if c in table}
+        if names is None:
+            self.update(values)
+        else:  # the keys are codes already
+            super().__init__(values)
+            self._states = names
 
     def code_of(self, key: Any) -> Any:
         """Return the PDG code for the name `key`, from the gas's particle table or the PDG's.
@@ -42,9 +51,9 @@ class BySpecies(dict[int, Value]):
         return super().__contains__(self.code_of(key))
 
     def __getitem__(self, key: int | str) -> Value:
-        if key not in self:
+        if not super().__contains__(code := self.code_of(key)):
             raise KeyError(key)
-        return super().__getitem__(self.code_of(key))
+        return super().__getitem__(code)
 
     def __setitem__(self, key: int | str, value: Value) -> None:
         super().__setitem__(self.code_of(key), value)
