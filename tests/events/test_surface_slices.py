@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from oracle import assert_mean
 from outside_files import SURFACES, needs_outside_files
+from scipy.spatial import ConvexHull
 
 from qstat import campaign
 from qstat.events import HadronGas, Surface, generate, yields
 from qstat.events.sources import cells_of, read_files
+from qstat.events.sources.files.slices import _hull_volume
 from qstat.warnings import MisreadFileWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(emission is ideal$|not conserved across)")
@@ -106,6 +108,33 @@ def test_without_the_width_there_is_a_warning_with_an_estimate(path, format, lay
     assert estimate == pytest.approx(layers * step, rel=0.1)
     with pytest.raises(ValueError, match=r"y_max.*give its eta_width"):
         Surface.read(path, format, y_max=1)
+
+
+def test_a_large_slice_is_judged_from_some_of_its_cells_and_without_scipy(path, python):
+    rows = layered(lambda ball: ball.music(34), 4, sectors=24)
+    copies = 1 + 100_000 // len(rows)
+    rows[:, 4:8] /= copies
+    write(path, np.tile(rows.astype("<f4"), (copies, 1)).tobytes())
+    code = f"""
+import sys, warnings, qstat.events
+with warnings.catch_warnings(record=True) as caught:
+    qstat.events.Surface.read({str(path)!r})
+    qstat.events.Surface.read({str(path)!r}, eta_width=2)
+print("scipy" in sys.modules, *(each.message for each in caught))
+"""
+    said = python(code)
+    assert said.startswith("False")
+    estimates = map(float, re.findall(r"about ([\d.]+)", said))
+    assert list(estimates) == pytest.approx([0.8, 0.8], rel=0.1)
+
+
+@given(st.integers(4, 400), st.booleans())
+def test_the_volume_of_a_hull_is_close_to_scipys(count, is_round):
+    rng = np.random.default_rng(count)
+    points = rng.normal(size=(3, count)) if is_round else rng.random((3, count))
+    points *= [[1e-3], [5], [20]]
+    assert 0.95 < _hull_volume(points) / ConvexHull(points.T).volume < 1 + 1e-9
+    assert np.isnan(_hull_volume(np.array([*points[:2], points[0] - points[1]])))
 
 
 def with_caps(*ends):

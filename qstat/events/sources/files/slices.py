@@ -7,10 +7,11 @@ import math
 import numpy as np
 
 from qstat._support.arrays import Floats
-from qstat.events.sources.cells import SHEAR_ROWS, Cells
+from qstat.events.sources.cells import SHEAR_ROWS, Cells, spread_points
 
 _OPTION = "eta_width (--eta-width)"
-_SAMPLE = 20_000  # cells that are enough for a convex hull
+_FOR_SUMS, _FOR_HULL = 30_000, 2000  # so many cells give a volume to about 1%
+_LATITUDES = 24  # steps from pole to pole, in the directions that find a convex hull
 _NARROW = 3.0  # a narrower range of eta gives too few hadrons even in the middle of the range
 _LARGEST_LAG = 0.015  # of a boost-invariant flow's rapidity behind eta, over the range of eta
 
@@ -33,17 +34,16 @@ def open_ends(cells: Cells) -> str | None:
 
     A wide surface with a flow along the beam is passed over: its grid merely ends too soon.
     """
-    t, z = cells.position[0], cells.position[3]
-    few = slice(None, None, 1 + t.size // 1000)
-    eta, u = np.arctanh(z[few] / t[few]), cells.u[:, few]
+    few = slice(None, None, 1 + cells.T.size // 1000)
+    eta, u = np.arctanh(cells.position[3, few] / cells.position[0, few]), cells.u[:, few]
     lag = np.arcsinh(u[2] / np.sqrt(1 + u[0] * u[0] + u[1] * u[1])) - eta
     is_invariant = np.abs(lag).mean() < _LARGEST_LAG * np.ptp(eta)
     if not (is_invariant or np.ptp(eta) < _NARROW):
         return None
 
+    (t, x, y, z), sigma = _thinned_elements(cells)
     tau, eta = np.sqrt((t - z) * (t + z)), np.arctanh(z / t)
-    sigma = to_milne_axes(cells.sigma, t / tau, -z / tau)
-    points = np.array([tau, *cells.position[1:3]])
+    points, sigma = np.array([tau, x, y]), to_milne_axes(sigma, t / tau, -z / tau)
     volume = _enclosed_volume(points, sigma[1:3] / tau)
     # By Gauss's law, each of these sums is the enclosed volume if the opposite end is closed.
     closures = [(eta - end) @ sigma[3] / volume for end in (eta.min(), eta.max())]
@@ -74,12 +74,26 @@ def wrong_width(cells: Cells, eta: Floats, tilt: float, eta_width: float) -> str
             f"it is not boost-invariant, as {_OPTION} declares: about {tilt:.0%} of dsigma "
             "lies along the beam, and that part is dropped"
         )
-    points = cells.position[:3]
-    normals = cells.sigma[1:3] / (2 * cells.span * points[0])
+    position, sigma = _thinned_elements(cells)
+    points, normals = position[:3], sigma[1:3] / (2 * cells.y_max * position[0])
     width = eta_width * _enclosed_volume(points, normals) / _hull_volume(points)
     if width < 0.6 * eta_width or width > 1.4 * eta_width:
         return f"its elements suggest a width of about {width:.2g} in eta, not {eta_width!r}"
     return None
+
+
+def _thinned(columns: Floats, most: int) -> Floats:
+    """Return at most `most` of the columns, spread over them all."""
+    if (count := columns.shape[1]) <= most:
+        return columns
+    chosen = (spread_points(most) * count).astype(np.intp)
+    return np.array([row.take(chosen) for row in columns])
+
+
+def _thinned_elements(cells: Cells) -> tuple[Floats, Floats]:
+    """Return the position and dsigma of some cells, with dsigma enlarged to stand for all."""
+    sigma = _thinned(cells.sigma, _FOR_SUMS)
+    return _thinned(cells.position, _FOR_SUMS), sigma * (cells.T.size / sigma.shape[1])
 
 
 def _enclosed_volume(points: Floats, normals: Floats) -> float:
@@ -94,10 +108,19 @@ def _enclosed_volume(points: Floats, normals: Floats) -> float:
 
 
 def _hull_volume(points: Floats) -> float:
-    """Return the volume of the points' convex hull, or NaN if they lie in a plane."""
-    from scipy.spatial import ConvexHull, QhullError  # on use, to keep start-up short
+    """Return the volume of the points' convex hull to about 2%, or NaN if they lie in a plane.
 
-    try:
-        return float(ConvexHull(points[:, :: 1 + points.shape[1] // _SAMPLE].T).volume)
-    except QhullError:
-        return math.nan
+    The farthest points in a grid of directions form a closed mesh on the hull. SciPy's exact hull
+    would take longer to import than most surfaces take to read.
+    """
+    points = _thinned(points, _FOR_HULL)
+    sides = np.ptp(points, axis=1, keepdims=True)
+    scaled = (points - points[:, :1]) / sides
+    angles = np.linspace(0, 2 * np.pi, 2 * _LATITUDES + 1)
+    cos, sin = np.cos(angles).round(12), np.sin(angles).round(12)  # so that the mesh closes
+    across = np.outer(cos, scaled[1]) + np.outer(sin, scaled[2])
+    farthest = [(sin[i] * across + cos[i] * scaled[0]).argmax(1) for i in range(_LATITUDES + 1)]
+    mesh = scaled.T[np.array(farthest)]
+    a, b, c, d = mesh[:-1, :-1], mesh[1:, :-1], mesh[1:, 1:], mesh[:-1, 1:]
+    volume = float((np.cross(a, b - d) * c).sum()) / 6  # of the cones on the triangles abc and acd
+    return volume * float(sides.prod()) if volume > 1e-9 else math.nan
