@@ -149,14 +149,19 @@ cdef bint table_envelope(
 
 def default_axes(int q):
     """Return the A and gap axes of a default table, whose nodes cells.pxd finds by arithmetic."""
+    # Decimal's logarithms are correctly rounded, so every processor writes the shipped tables.
+    from decimal import Decimal
+
     steps = np.arange(1.0, ROWS)
     A = np.concatenate([[1e-12], PIVOT * steps / (ROWS - steps), [1e12]])
     if q < 0:
-        return A, -np.log1p(-((np.arange(BOSE_COLUMNS) / <double>BOSE_COLUMNS) ** 2))
+        squares = (np.arange(BOSE_COLUMNS) / <double>BOSE_COLUMNS) ** 2
+        return A, np.array([float(-(1 - Decimal(x)).ln()) for x in squares])
     if q == 0:
         return A, np.zeros(1)
     edges = (1.0 + np.arange(3 * EDGE_STEPS, 0, -1) / <double>EDGE_STEPS) ** 2 - 1.0
-    dilute = np.log(<double>DILUTE_COLUMNS / np.arange(DILUTE_COLUMNS, 0, -1))
+    ratios = <double>DILUTE_COLUMNS / np.arange(DILUTE_COLUMNS, 0, -1)
+    dilute = [float(Decimal(x).ln()) for x in ratios]
     return A, np.concatenate([-edges, dilute, [40.0]])  # exp(-40) is lost beside 1
 
 
