@@ -11,6 +11,11 @@ from ..simd.vector cimport Aligned
 from ..structs cimport BATCH, WIDEST
 from .fluid cimport FluidKernels
 
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch" (const void*)
+
+
 #: The numbers of arguments and of results.
 cdef dict SHAPES = {
     EXP: (1, 1), EXPM1: (1, 1), LOG: (1, 1), REST_ELEMENT: (7, 3), VOLUME: (7, 2),
@@ -23,6 +28,15 @@ cdef struct Columns:
     Aligned aligned
 
 
+cdef inline Py_ssize_t start_of_run(const int64_t* indices, Py_ssize_t n) noexcept nogil:
+    """Return the first index if the indices are consecutive, and otherwise -1."""
+    cdef int64_t gaps = 0
+    cdef Py_ssize_t i
+    for i in range(n):
+        gaps |= indices[i] - i - indices[0]
+    return -1 if gaps else indices[0]
+
+
 @cython.wraparound(False)
 def evaluate(int formula, columns, const int64_t[::1] chosen=None):
     """Apply a formula to the columns, or only at the indices `chosen`. Return a row per result."""
@@ -30,7 +44,7 @@ def evaluate(int formula, columns, const int64_t[::1] chosen=None):
     cdef const double* given[MOST_COLUMNS]
     cdef const double[::1] column
     cdef Columns batch
-    cdef Py_ssize_t i, j, n, start = 0, length = len(columns[0])
+    cdef Py_ssize_t i, j, n, first, start = 0, length = len(columns[0])
     cdef Py_ssize_t total = length if chosen is None else chosen.shape[0]
     cdef int arguments, results
     arguments, results = SHAPES[formula]
@@ -45,9 +59,12 @@ def evaluate(int formula, columns, const int64_t[::1] chosen=None):
     with nogil:
         while start < total:
             n = min(total - start, BATCH)
+            first = start if chosen is None else start_of_run(&chosen[start], n)
             for j in range(arguments):
-                if chosen is None:
-                    memcpy(batch.rows[j], given[j] + start, n * sizeof(double))
+                if first >= 0:
+                    memcpy(batch.rows[j], given[j] + first, n * sizeof(double))
+                    for i in range(first + n, min(first + 2 * n, length), 8):
+                        prefetch(given[j] + i)  # the next batch, a cache line at a time
                 else:
                     for i in range(n):
                         batch.rows[j][i] = given[j][chosen[start + i]]
