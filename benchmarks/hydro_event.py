@@ -48,7 +48,7 @@ def write_music(path: Path, cells: int) -> None:
 
 def job(surface: Path, threads: int = 1, **options: object) -> None:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*viscous")
+        warnings.filterwarnings("ignore", ".*(viscous|open at both ends)")
         source = Surface.read(surface, threads=threads)
         events = generate(source, HadronGas.standard(), 10, rng=1, threads=threads, **options)
         events.write(surface.with_suffix(".oscar"))
@@ -65,10 +65,10 @@ def rows() -> Iterator[str]:
 
 def _times(small: Path, usual: Path, large: Path) -> Iterator[str]:
     for work, options, most in (
-        ("Ideal", {}, 150),
-        ("`linear`", {"viscosity": "linear"}, 250),
+        ("Ideal", {}, 130),
+        ("`linear`", {"viscosity": "linear"}, 220),
         ("`grad`", {"viscosity": "grad"}, 250),
-        ("`ptb`", {"viscosity": "ptb"}, 300),
+        ("`ptb`", {"viscosity": "ptb"}, 335),
         ('`conserve="mean"`', {"conserve": "mean"}, 1000),
     ):
         found = in_u(partial(job, usual, **options), _CELLS, rounds=7)

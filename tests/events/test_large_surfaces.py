@@ -12,9 +12,11 @@ from numpy.testing import assert_array_equal
 
 from qstat._support.threads import map_in_threads, slices
 from qstat.events import Surface
-from qstat.events.sources import cells_of
+from qstat.events.sources import cells_of, read_files
 from qstat.events.sources.cells import PER_CELL
+from qstat.events.sources.files import blocks
 from qstat.events.sources.files.store import Store
+from qstat.events.sources.loops import gather
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(shear tensor|skipped|negative):UserWarning")
 ROWS = production_rows(30_000)  # more than the bytes on which a binary's width is settled
@@ -71,12 +73,71 @@ def test_bad_numbers_of_threads(tmp_path, threads):
         Surface.read(write(tmp_path / "a", ROWS[:5].tobytes()), threads=threads)
 
 
+def outcome(path, **options):
+    try:
+        reading = read_files([path], "music", **options)
+    except ValueError as error:
+        return str(error)
+    arrays = [getattr(reading.cells, name) for name in (*PER_CELL, "stress", "energy_sample")]
+    return [np.asarray(array).tobytes() for array in arrays], list(map(str, reading.remarks))
+
+
+#: Values on both sides of each limit; T and the potentials are in 1/fm.
+ODD = [np.nan, np.inf, 0, -0.0, 1e-40, 5e-4, 5.1e-4, 0.6, 0.75, 12, 12.01, 506, 507, 5067, 5068]
+ODD += [1e9, 1.1e9, 1e29, 1.1e30]
+
+
+@given(
+    st.integers(5, 300),
+    st.integers(0, 33),
+    st.sampled_from(ODD + [-value for value in ODD]) | st.floats(0.9985, 1.0015),
+    st.sampled_from([0, 12]),
+    st.sampled_from([1, 1000]),
+    st.sampled_from(["error", "skip"]),
+    st.booleans(),
+)
+def test_the_short_cut_gives_what_the_general_steps_give(
+    tmp_path_factory, count, column, value, eta, speed, bad_cells, is_text
+):
+    rows = ROWS[:count].copy()
+    odd = rows[count // 2]
+    odd[3], odd[9:12] = eta, speed * odd[9:12]
+    odd[8] = np.sqrt(1 + odd[9:12] @ odd[9:12])
+    odd[column] = value * (odd[8] if column == 8 else 1)
+    path = tmp_path_factory.getbasetemp() / "short-cut"
+    write(path, rows.astype(float) if is_text else rows.tobytes())
+    short = outcome(path, bad_cells=bad_cells)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(blocks, "sound_music_cells", lambda *_: None)
+        assert outcome(path, bad_cells=bad_cells) == short
+
+
+def test_a_production_run_takes_the_short_cut(tmp_path, monkeypatch, whole, on_every_path):
+    monkeypatch.delattr(blocks, "assemble")
+    path = write(tmp_path / "a", ROWS.tobytes())
+    on_every_path(lambda: assert_same(Surface.read(path, bad_cells="skip"), whole))
+
+
+@given(
+    st.integers(0, 300),
+    st.lists(st.integers(-1, 4), min_size=1),
+    st.sampled_from(["f4", "f8"]),
+    st.sampled_from("CF"),
+    st.sampled_from([1, 2, -1]),
+)
+def test_columns_are_gathered_as_numpy_would(count, rows, dtype, order, step):
+    values = np.array(np.random.default_rng(count).normal(size=(5, count)), dtype, order=order)
+    values = values[:, ::step]
+    expected = np.vstack([values, np.zeros(values.shape[1])])[rows] * 0.197
+    assert_array_equal(gather(values, np.array(rows, np.intp), 0.197), expected, strict=True)
+
+
 @given(st.lists(st.tuples(st.integers(0, 9), st.booleans()), min_size=1), st.integers(0, 60))
 def test_the_store_joins_blocks_whatever_it_expected(blocks, expected):
     store, start, copies = Store(), 0, []
     store.expected = expected
     for size, has_stress in blocks:
-        T = np.arange(start, start := start + size)
+        T = np.arange(start, start := start + size, dtype=float)
         copies.append(
             store.reserve({"T": T} | {"stress": np.array([T, -T])} if has_stress else {"T": T})
         )

@@ -22,12 +22,14 @@ from qstat.events.sources.cells import (
     require,
     thermal_limits,
 )
+from qstat.events.sources.loops import from_milne_axes, milne_spans
 
 COORDINATES = ("milne", "cartesian")
 MAX_CELLS = 50_000_000
 ROUNDED_ZERO = 1e-9  # a smaller component along the beam is taken as 0 with a rounding error
-_LARGEST_ETA = 12.0  # Cartesian components lose a factor exp(2 eta) of their precision
-_SMALLEST_CELL = 1e-3  # fm; positions then differ within the six decimals that afterburners compare
+LARGEST_ETA = 12.0  # Cartesian components lose a factor exp(2 eta) of their precision
+SMALLEST_CELL = 1e-3  # fm; positions then differ within the six decimals that afterburners compare
+TAU_RANGE, COMPONENT_RANGE, LARGEST_U_SQUARED = (5e-324, 1e9), (-1e30, 1e30), 1e12
 _IF_CARTESIAN = ' (are the positions t, x, y, z? Then give coordinates="cartesian")'
 
 
@@ -79,9 +81,9 @@ def slice_vectors(x: Floats, sigma: Floats, u: Floats) -> Vectors:
 def milne_position(x: Floats, sieve: Sieve) -> tuple[Floats, Floats, Floats]:
     """Return (t, x, y, z) from (tau, x, y, eta), and the cosh and sinh of eta."""
     tau, eta = x[0], x[3]
-    sieve.within("tau", tau, 5e-324, 1e9, "must be positive, and below 1e9")
-    rule = f"must be within {_LARGEST_ETA:g} of 0{_IF_CARTESIAN}"
-    sieve.within("eta", eta, -_LARGEST_ETA, _LARGEST_ETA, rule)
+    sieve.within("tau", tau, *TAU_RANGE, "must be positive, and below 1e9")
+    rule = f"must be within {LARGEST_ETA:g} of 0{_IF_CARTESIAN}"
+    sieve.within("eta", eta, -LARGEST_ETA, LARGEST_ETA, rule)
     cosh, sinh = cosh_sinh(eta)
     return np.array([tau * cosh, x[1], x[2], tau * sinh]), cosh, sinh
 
@@ -102,22 +104,8 @@ def milne_vectors(
         u = np.array([u[0], u[1], np.where(np.abs(u[2]) < ROUNDED_ZERO, 0.0, u[2])])
         return slice_vectors(x[:3], sigma[:3], u)
     position, cosh, sinh = milne_position(x, sieve)
-    tau, s_tau, s_eta = x[0], x[0] * sigma[0], sigma[3]
-    u_tau = np.sqrt(1 + u[0] * u[0] + u[1] * u[1] + u[2] * u[2])
-    return Vectors(
-        Geometry.MILNE,
-        position,
-        np.array(
-            [
-                s_tau * cosh - s_eta * sinh,
-                tau * sigma[1],
-                tau * sigma[2],
-                s_eta * cosh - s_tau * sinh,
-            ]
-        ),
-        np.array([u[0], u[1], u[2] * cosh + u_tau * sinh]),
-        from_milne=True,
-    )
+    sigma, u = from_milne_axes(x[0], cosh, sinh, sigma, u)
+    return Vectors(Geometry.MILNE, position, sigma, u, from_milne=True)
 
 
 def assemble(
@@ -135,10 +123,11 @@ def assemble(
     if y_max is not None and not sliced:
         raise ValueError("y_max is only for boost-invariant surfaces; this one is 3+1-dimensional")
     for name, values in (("x", position), ("dsigma", sigma)):
-        sieve.within(name, values[: 4 - sliced], -1e30, 1e30, "must be finite, and below 1e30")
+        sieve.within(name, values[: 4 - sliced], *COMPONENT_RANGE, "must be finite, and below 1e30")
     for limit in thermal_limits(T, mu):
         sieve.within(*limit)
-    sieve.require((u * u).sum(axis=0) <= 1e12, "u", u, "must be finite with |u| <= 1e6")
+    is_slow = (u * u).sum(axis=0) <= LARGEST_U_SQUARED
+    sieve.require(is_slow, "u", u, "must be finite with |u| <= 1e6")
     if sieve.skips:
         sieve.check_mesons(mu)
 
@@ -149,13 +138,12 @@ def assemble(
         sigma = sigma * (2 * span * position[0])
     volume, side = formulas.evaluate(formulas.VOLUME, [*u, *sigma])
     if cell_size is None:
-        size = np.maximum(size if sliced else side, _SMALLEST_CELL)
+        size = np.maximum(size if sliced else side, SMALLEST_CELL)
     else:
         size, allowed = cell_size, (cell_size >= 0) & (cell_size <= 1e9)
         require(allowed, "cell_size", size, "must be from 0 to 1e9", sieve.where)
     if geometry == Geometry.MILNE:
-        tau = np.sqrt((position[0] - position[3]) * (position[0] + position[3]))
-        span = 0.5 * size / np.maximum(tau, size / LARGEST_RAPIDITY + 1e-300)
+        span = milne_spans(position, size, LARGEST_RAPIDITY)
 
     cells = Cells(
         geometry, position, u, sigma, volume, size, span, T, mu,

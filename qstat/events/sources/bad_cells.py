@@ -56,7 +56,7 @@ class Sieve:
 
     def check_bosons(self, mu: Floats, hadrons: Iterable[Species]) -> None:
         """Require mu <= mass for bosons. For each (B, S, Q) only the lightest needs the test."""
-        if not (reach := np.abs(mu).max(axis=1)).any():
+        if not (reach := np.maximum(mu.max(axis=1), -mu.min(axis=1))).any():
             return
         lightest = {
             (hadron.baryon_number, hadron.strangeness, hadron.charge): hadron

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.threads import slices
 from qstat.events.sources.files.columns import BLOCK, Rows
 from qstat.events.sources.files.consistency import has_pressure
 from qstat.events.sources.files.formats import MUSIC, OLD_MUSIC, OSU_HYDRO, Format
@@ -27,17 +26,17 @@ def binary_rows(
     chunks: Iterator[bytes], given: Format | None, columns: tuple[str, ...] | None, threads: int
 ) -> tuple[Layout, Iterator[Rows]]:
     """Return a binary file's layout, judged on the first few megabytes, and its blocks of rows."""
-    data = bytearray()
+    head = []
     for chunk in chunks:
-        data += chunk
-        if len(data) >= _HEAD:
+        head.append(chunk)
+        if sum(map(len, head)) >= _HEAD:
             break
-    layout = _layout(data[:_HEAD], given, columns)
+    layout = _layout(memoryview(b"".join(head))[:_HEAD], given, columns)
     # Threads wait less often for the GIL if the blocks are longer.
-    return layout, _blocks(chain([bytes(data)], chunks), BLOCK * min(threads, 2), layout)
+    return layout, _blocks(chain(head, chunks), BLOCK * min(threads, 2), layout)
 
 
-def _layout(data: bytearray, given: Format | None, columns: tuple[str, ...] | None) -> Layout:
+def _layout(data: memoryview, given: Format | None, columns: tuple[str, ...] | None) -> Layout:
     if given and columns:
         own = [Layout(given, columns, is_given=True)] if given.binary_type else []
         found = _best(data, own, given)
@@ -67,13 +66,13 @@ def _layout(data: bytearray, given: Format | None, columns: tuple[str, ...] | No
     )
 
 
-def _table(data: bytearray, layout: Layout) -> NDArray[Any]:
+def _table(data: memoryview, layout: Layout) -> NDArray[Any]:
     dtype, width = np.dtype(layout.format.binary_type), len(layout.columns)
     rows = len(data) // (width * dtype.itemsize)
     return np.frombuffer(data, dtype, rows * width).reshape(rows, width)
 
 
-def _best(data: bytearray, layouts: list[Layout], given: Format | None) -> Layout | None:
+def _best(data: memoryview, layouts: list[Layout], given: Format | None) -> Layout | None:
     """Return the layout that gives the most valid cells, and then the fewest invalid ones.
 
     Twice the true width finds half of the cells. Half the width finds all, and as many bad rows.
@@ -95,28 +94,22 @@ def _best(data: bytearray, layouts: list[Layout], given: Format | None) -> Layou
 
 
 def _blocks(chunks: Iterator[bytes], length: int, layout: Layout) -> Iterator[Rows]:
-    table = np.empty((length, len(layout.columns)), layout.format.binary_type)
-    room, size = table.reshape(-1).view(np.uint8), table[0].nbytes
+    """Yield the rows in the file's own type and order. `Layout` converts what is asked for."""
+    size = len(layout.columns) * np.dtype(layout.format.binary_type).itemsize
+    no_lines, room = np.zeros(length, np.int64), np.empty(length * size, np.uint8)
     filled = done = 0
-
-    def rows(count: int) -> Rows:
-        columns = np.empty((table.shape[1], count))
-        for tile in slices(count, 256):  # these rows stay in cache while their columns are copied
-            columns[:, tile] = table[tile].T
-        return Rows(columns, np.zeros(count, np.int64))
-
     for chunk in chunks:
         data = np.frombuffer(chunk, np.uint8)
         while data.size:
             taken = min(data.size, room.size - filled)
             room[filled : filled + taken], data, filled = data[:taken], data[taken:], filled + taken
             if filled == room.size:
-                yield rows(len(table))
-                filled, done = 0, done + len(table)
+                yield Rows(_table(room.data, layout).T, no_lines)
+                room, filled, done = np.empty_like(room), 0, done + length
     if filled % size:
         raise ValueError(
             f"it is binary, and cell {done + filled // size} is truncated: it has "
             f"{filled % size} of {size} bytes"
         )
     if filled:
-        yield rows(filled // size)
+        yield Rows(_table(room.data[:filled], layout).T, no_lines[: filled // size])

@@ -23,7 +23,8 @@ from qstat.events.sources.bad_cells import Sieve
 from qstat.events.sources.cells import PER_CELL, POTENTIALS, Geometry, name_cell
 from qstat.events.sources.files.columns import Rows
 from qstat.events.sources.files.layout import Layout
-from qstat.events.sources.files.names import FLOW, POSITION, SIGMA, VELOCITY
+from qstat.events.sources.files.names import DIFFUSION, FLOW, POSITION, SIGMA, VELOCITY
+from qstat.events.sources.files.short_cut import sound_music_cells
 from qstat.events.sources.files.slices import stress_on_milne_axes, to_milne_axes
 
 PLACEHOLDER_T = 1.0  # for rows that lack T, until all the file's comments have been read
@@ -41,12 +42,18 @@ class Options(NamedTuple):
     contravariant: bool
     skips_bad: bool
 
+    @property
+    def are_plain(self) -> bool:
+        """Whether the cells are as the file has them: in Milne coordinates, with nothing given."""
+        is_changed = self.thermal or self.contravariant or self.coordinates == "cartesian"
+        return not is_changed and self.y_max is self.eta_width is self.cell_size is None
+
     def potentials(self, count: int) -> Floats:
         return np.repeat([[self.thermal.get(name, 0.0)] for name in POTENTIALS], count, axis=1)
 
 
 class Block(NamedTuple):
-    #: Fields of Cells, and "energy", which is 0 if the file has none. Some may be views of Rows.
+    #: Fields of Cells, and "energy", which is 0 if the file has none.
     arrays: dict[str, NDArray[Any]]
     geometry: Geometry
     has_milne_stress: bool
@@ -62,11 +69,15 @@ def block_of(layout: Layout, rows: Rows, done: int, path: str | None, options: O
     values, lines = rows
     numbers, files = np.arange(done, done + lines.size), ((0, path),) if path else ()
     sieve = Sieve(options.skips_bad, partial(name_cell, lines=lines, numbers=numbers, files=files))
-    bad_velocities = _check_rows(layout, rows, done, sieve)
-    diffuses, along_beam = layout.has_diffusion(values), layout.take(values, "eta", "ds3")
-    is_flat = layout.format.may_be_flat and not (np.abs(along_beam) >= ROUNDED_ZERO).any()
+    diffuses = layout.reaches(values, DIFFUSION)
+    is_flat = layout.format.may_be_flat and not layout.reaches(values, ("eta", "ds3"), ROUNDED_ZERO)
 
-    stress, energy = layout.stress(values), layout.matter(values).energy
+    origins = {"lines": lines, "numbers": numbers} if options.skips_bad else {"lines": lines}
+    if options.are_plain and (found := sound_music_cells(layout, values, options.skips_bad)):
+        return Block(found | origins, Geometry.MILNE, True, sieve, 0, diffuses, is_flat)
+
+    bad_velocities = _check_rows(layout, rows, done, sieve)
+    stress, energy = layout.stress(values), layout.in_gev(values, "e")[0]
     if options.eta_width is None:
         vectors = _vectors(layout, values, options, sieve)
     else:
@@ -76,9 +87,7 @@ def block_of(layout: Layout, rows: Rows, done: int, path: str | None, options: O
     size = None if options.cell_size is None else np.full(lines.size, options.cell_size)
     cells, kept = assemble(vectors, T, mu, options.y_max, size, sieve, stress)
 
-    arrays = {"energy": np.zeros(lines.size) if energy is None else energy, "lines": lines}
-    if options.skips_bad:
-        arrays["numbers"] = numbers
+    arrays = {"energy": energy} | origins
     if kept is not None:
         arrays = {name: array[kept] for name, array in arrays.items()}
     arrays |= {name: getattr(cells, name) for name in PER_CELL}

@@ -5,11 +5,12 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Generator, Iterable, Iterator
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats, Ints
+from qstat._support.arrays import Ints
 from qstat._support.text import marked_encoding
 from qstat._support.text.parsing import parse_line, parse_number, parse_rows
 from qstat.events.sources.cells import PIECE
@@ -42,7 +43,7 @@ _DIALECTS = {
 
 
 class Rows(NamedTuple):
-    values: Floats  # values[i] is column i of the file
+    values: NDArray[Any]  # values[i] is column i of the file, in a binary file's own type
     lines: Ints  # the line number of each row; zeros for a binary file
 
 

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Indices
 from qstat.events.sources.cells import BULK_ROW, POTENTIALS, SHEAR_ROWS
 from qstat.events.sources.files.formats import Format
 from qstat.events.sources.files.names import (
-    DIFFUSION,
     ENTHALPY_OVER_T,
     FLOW,
     POSITION,
     SHEAR,
     VELOCITY,
 )
+from qstat.events.sources.loops import gather, reaches
 
 
 class Matter(NamedTuple):
@@ -32,16 +33,20 @@ class Matter(NamedTuple):
 class Layout:
     """A format's conventions, with the names of a file's columns in order.
 
-    The methods take a block of the file, in which ``values[i]`` is column i. Their results may be
-    views of that block.
+    The methods take a block of the file, in which ``values[i]`` is column i. It may be in single
+    precision, and have any strides. Their results are new arrays of doubles.
     """
 
     format: Format
     columns: tuple[str, ...]
     is_given: bool = False  # whether the user named the columns
 
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.columns)}
+
     def __contains__(self, name: str) -> bool:
-        return name in self.columns
+        return name in self._indices
 
     @property
     def is_slice(self) -> bool:
@@ -51,20 +56,16 @@ class Layout:
     def place(self, name: str) -> str:
         return f"column {self.columns.index(name) + 1}"
 
-    def take(self, values: Floats, *names: str) -> Floats:
-        """Return a row for each name, with zeros for those that the file lacks."""
-        first = self.columns.index(names[0]) if names[0] in self else 0
-        if self.columns[first : first + len(names)] == names:
-            return values[first : first + len(names)]
-        rows = np.zeros((len(names), values.shape[1]))
-        for row, name in zip(rows, names, strict=True):
-            if name in self:
-                row[:] = values[self.columns.index(name)]
-        return rows
+    def indices(self, *names: str) -> Indices:
+        """Return the column of each name, or -1 if the file lacks it."""
+        return np.array([self._indices.get(name, -1) for name in names], np.intp)
+
+    def take(self, values: Floats, *names: str, factor: float = 1.0) -> Floats:
+        """Return a row of doubles for each name, with zeros for those that the file lacks."""
+        return gather(values, self.indices(*names), factor)
 
     def in_gev(self, values: Floats, *names: str) -> Floats:
-        rows = self.take(values, *names)
-        return rows if self.format.unit == 1 else rows * self.format.unit
+        return self.take(values, *names, factor=self.format.unit)
 
     def is_cell(self, values: Floats) -> NDArray[np.bool_]:
         """Tell which rows pass the tests that hold in any coordinates, such as u.u = 1."""
@@ -116,9 +117,9 @@ class Layout:
             _complete_shear(stress, self.four_velocity(values)[1:], missing)
         return stress
 
-    def has_diffusion(self, values: Floats) -> bool:
-        names = [name for name in DIFFUSION if name in self]
-        return bool(names and (np.abs(self.take(values, *names)) > 0).any())
+    def reaches(self, values: Floats, names: tuple[str, ...], least: float = 5e-324) -> bool:
+        """Tell whether any value in these columns is at least this far from 0."""
+        return reaches(values, self.indices(*names), least)
 
 
 def layouts_of(format: Format, lists: tuple[str, ...]) -> list[Layout]:
