@@ -68,6 +68,11 @@ def _from_python() -> Iterator[str]:
     )
     yield row("`qstat.sample` for 100 laws, over `Generator.gamma` for 100 shapes", found, "×", 1.5)
 
+    for size in 1, 10:
+        calls = partial(pions.sample, size), partial(rng.gamma, 3.0, size=size)
+        found = compare(*(repeated(call, 5000) for call in calls))
+        yield row(f"`Sampler.sample({size})`, over `gamma` of that size", found, "×", most=1)
+
     flow = {"u": (0.3, -0.4, 1.2), "dsigma": np.array([1.0, 0.2, 0.0, 0.5])}
     for work, call in {
         "`qstat.sample`": lambda: qstat.sample(0.138, 0.155, statistics="bose", rng=rng),

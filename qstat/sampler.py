@@ -295,6 +295,10 @@ class Sampler:
         threads: int,
         kinetic: bool,
     ) -> Any:
+        if out is None and dtype is None:
+            drawn = self._cursor.few(size, threads, kinetic)
+            if drawn is not None:
+                return drawn
         threads = as_threads(threads)
         result = output_for(size, out, dtype)
         fill, first = self._cursor.fill, self._cursor.reserve(result.size)

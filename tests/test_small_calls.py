@@ -1,5 +1,9 @@
 """The short cut for small calls gives what the general path gives, and its errors too."""
 
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 import pytest
 from domain import mixture
@@ -79,6 +83,32 @@ def test_one_law(frame, size, start):
         return found, sampler.sample(), sampler.acceptance_rate
 
     both_ways(call)
+
+
+@given(
+    st.lists(st.integers(1, 300) | SIZES, max_size=4),
+    st.sampled_from([0, 500, 4090]),
+    st.sampled_from(["sample", "kinetic_energies"]),
+    st.sampled_from([None, (0.5, 2)]),
+    st.sampled_from([1, 1, 2, 0, True, 1.0]),
+)
+def test_a_few_magnitudes(sizes, start, method, bounds, threads):
+    def call(**options):
+        sampler = Sampler(1, statistics="bose", bounds=bounds, rng=1)
+        sampler.sample(start)
+        draw = partial(getattr(sampler, method), threads=threads, **options)
+        found = [outcome(partial(draw, size)) for size in sizes if size is not None]
+        return found, pickle.dumps(sampler)
+
+    assert call() == call(dtype=float)  # a dtype takes the general path
+
+
+def test_threads_that_share_a_sampler_get_each_draw_once():
+    sampler = Sampler(1, statistics="bose", rng=1)
+    with ThreadPoolExecutor(4) as pool:
+        found = np.concatenate(list(pool.map(sampler.sample, [1, 10, 1000] * 200)))
+    expected = Sampler(1, statistics="bose", rng=1).sample(found.size)
+    assert_array_equal(np.sort(found), np.sort(expected))
 
 
 @pytest.mark.parametrize("n", [1, 7, 100, 4096])

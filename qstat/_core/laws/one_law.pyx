@@ -3,7 +3,10 @@
 Each draw depends only on its ticket, which is one 64-bit word of a random stream.
 """
 
+from numpy import empty
+
 cimport cython
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
@@ -195,6 +198,7 @@ cdef class PreparedLaw:
 
 cdef enum:
     AHEAD = 64  # single draws are made this many at a time
+    FEW = 256  # a call for up to this many draws is short enough to keep the GIL
 
 
 @cython.final
@@ -241,6 +245,25 @@ cdef class Cursor:
             )
             self.draws += AHEAD
         return self.ahead[position - self.ahead_start]
+
+    def few(self, size, threads, bint kinetic):
+        """Return a new array of the next draws if `size` is a small int, and there is one thread.
+
+        For any other arguments, invalid ones included, draw nothing and return None.
+        """
+        if not (type(size) is int and 0 < size <= FEW and type(threads) is int and threads == 1):
+            return None
+        cdef Py_buffer out
+        cdef Py_ssize_t n = size
+        result = empty(size)
+        cdef uint64_t position = self.reserve(n)
+        PyObject_GetBuffer(result, &out, PyBUF_WRITABLE)
+        self.trials += fill(
+            &self.law.prepared, &self.stream, NULL, position, kinetic, <double*>out.buf, n
+        )
+        self.draws += n
+        PyBuffer_Release(&out)
+        return result
 
     def fill(self, uint64_t position, bint kinetic, double[::1] out):
         """Fill `out` with the draws from `position` on, which must already be reserved."""
