@@ -14,6 +14,7 @@ GROUPS = (
     "varying",
     "four_momenta",
     "single_calls",
+    "start_up",
     "libqstat",
     "two_lanes",
     "plasma",

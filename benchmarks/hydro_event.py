@@ -1,6 +1,5 @@
 """One hydro event, from file to file."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.fluid import viscous_surface
-from benchmarks.timing import IN_MEMORY, compare, in_new_process, in_u, row, seconds
+from benchmarks.timing import (
+    IN_MEMORY,
+    compare,
+    in_new_process,
+    in_u,
+    keeping_compiled_source,
+    row,
+    seconds,
+)
 from qstat.events import HadronGas, Surface, generate
 
 _HBAR_C = 0.19732698
@@ -89,9 +96,7 @@ def _processes(small: Path, usual: Path, large: Path) -> Iterator[str]:
         work = f"Peak memory above that of the import, with `ptb`, for each of {cells:,} cells"
         yield row(work, 1024 * (after - before) / cells, " bytes", most=500)
 
-    # Python keeps compiled source, as it does in an installed package.
-    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(small.parent / "compiled")}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    environment = keeping_compiled_source(small.parent / "compiled")
 
     def best(*arguments: object) -> float:
         command = [sys.executable, *map(str, arguments)]

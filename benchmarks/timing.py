@@ -93,6 +93,13 @@ def in_new_process(code: str) -> list[float]:
     return [float(word) for word in subprocess.check_output([sys.executable, "-c", code]).split()]
 
 
+def keeping_compiled_source(folder: str | Path) -> dict[str, str]:
+    """Return an environment in which Python keeps compiled source, as an installed package has."""
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    return environment
+
+
 @functools.cache
 def c_loops() -> ModuleType:
     """Build loops.pyx, as a user of the cimport API would."""

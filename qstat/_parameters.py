@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.random import BitGenerator, Generator, SeedSequence, default_rng
 from numpy.typing import ArrayLike, NDArray
 
 from qstat._core import status as codes
@@ -19,7 +18,10 @@ from qstat._support.arguments import as_choice, as_real, brief
 from qstat._support.arrays import as_reals, as_vectors
 from qstat._support.quantities import require_plain
 
-Seed: TypeAlias = int | np.integer[Any] | Sequence[int] | SeedSequence | BitGenerator | Generator
+if TYPE_CHECKING:  # NumPy imports its generators on first use, which keeps start-up short
+    from numpy.random import BitGenerator, Generator, SeedSequence
+
+Seed: TypeAlias = "int | np.integer[Any] | Sequence[int] | SeedSequence | BitGenerator | Generator"
 Bounds: TypeAlias = Sequence[ArrayLike] | NDArray[Any]
 _Value = TypeVar("_Value")
 
@@ -156,12 +158,12 @@ def _vectors(name: str, value: ArrayLike, length: int, meaning: str) -> NDArray[
 
 def as_bit_generator(rng: Seed | None) -> BitGenerator:
     active_path()  # every draw starts here, so this is where a bad QSTAT_SIMD is reported
-    if type(rng) is Generator:
+    if type(rng) is np.random.Generator:
         return rng.bit_generator
     if type(rng) is not int and rng is not None:
         require_plain("rng", rng)
     try:
-        return default_rng(rng).bit_generator
+        return np.random.default_rng(rng).bit_generator
     except (TypeError, ValueError) as error:
         raise type(error)(
             f"rng={rng!r} must be None, an integer that is not negative, a SeedSequence, "

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import io
+import itertools
 import math
 import numbers
 import re
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from qstat._support.units import parse_energy
 
@@ -35,6 +37,7 @@ _STATES = {
     22: 2, 21: 16, **dict.fromkeys(_NEUTRINOS, 1), **dict.fromkeys(range(1, 7), 6),
     1000010020: 3, 1000010030: 2, 1000020030: 2,
 }  # fmt: skip
+_SEARCHES, _FEW_SEARCHES = itertools.count(), 30  # these take a third as long as loading all
 
 
 @dataclass(frozen=True)
@@ -110,16 +113,51 @@ def entries() -> dict[int, Particle]:
 
 @cache
 def _codes() -> dict[str, int]:
+    return _codes_in(entries()) | _ALIASES
+
+
+def _codes_in(found: dict[int, Particle]) -> dict[str, int]:
     # A name that the tables repeat goes to the entry that has a mass.
-    ordered = sorted(entries().items(), key=lambda item: item[1].mass is not None)
-    return {entry.name: code for code, entry in ordered} | _ALIASES
+    ordered = sorted(found.items(), key=lambda item: item[1].mass is not None)
+    return {entry.name: code for code, entry in ordered}
 
 
+def _few_entries(text: str) -> dict[int, Particle]:
+    """Return the entries whose rows in the tables contain `text`, or none if `entries` is quicker.
+
+    Loading every row takes longer than importing NumPy, so a process's first searches load only
+    what they need. ``particle`` still chooses the tables, and interprets their rows.
+    """
+    from particle import Particle
+
+    if Particle.table_loaded() or next(_SEARCHES) >= _FEW_SEARCHES:
+        return {}
+
+    class Few(Particle):
+        """A subclass keeps a table of its own, so other users of ``particle`` are not affected."""
+
+        @classmethod
+        def load_table(cls, filename: Any = None, *args: Any, **options: Any) -> None:
+            if hasattr(filename, "read"):
+                heading, *rows = (line for line in filename if not line.startswith("#"))
+                filename = io.StringIO("".join([heading, *(row for row in rows if text in row)]))
+                filename.name = "some rows"
+            super().load_table(filename, *args, **options)
+
+    Few.load_table()
+    return {int(entry.pdgid): entry for entry in Few.all()}
+
+
+@cache
 def _code_of(name: str) -> int:
-    if name in _codes():
-        return _codes()[name]
+    if name in _ALIASES:
+        return _ALIASES[name]
     if name.removeprefix("-").isdecimal():
         return int(name)
+    # The tables give a name without its charge and its bar.
+    codes = _codes_in(few) if (few := _few_entries("," + name.rstrip("+-0~"))) else {}
+    if name in codes or name in (codes := _codes()):
+        return codes[name]
     raise ValueError(f"particle={name!r} is not a PDG name{hint_for(name)}")
 
 
@@ -163,9 +201,9 @@ def _stem(name: str) -> str:
 def _species(code: int) -> Species:
     sign = -1 if code < 0 else 1
     code = sign * _NUCLEONS.get(abs(code), abs(code))
-    if code not in entries():
+    entry = _few_entries(f"{code},").get(code) or entries().get(code)
+    if entry is None:
         raise ValueError(f"particle={code} is not a known PDG code")
-    entry = entries()[code]
     mass = 0.0 if abs(code) in _NEUTRINOS else entry.mass
     if mass is None:
         raise ValueError(

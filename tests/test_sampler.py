@@ -163,6 +163,13 @@ def test_a_bad_call_draws_nothing(sampler, call, error, message):
     assert sampler.sample() == Sampler(A=2, M=0.5, statistics="fermi", rng=1).sample()
 
 
+def test_the_version_needs_no_command_and_no_generator(python):
+    code = "import sys, numpy; known = set(sys.modules); from qstat.cli import main\n"
+    code += "assert main(['--version']) == 0\n"
+    code += "print({'numpy.random', 'qstat.events', 'qstat.cli.sample'} & set(sys.modules) - known)"
+    assert python(code).splitlines() == [f"qstat-sampler {qstat.__version__}", "set()"]
+
+
 def test_heavy_packages_are_imported_on_use(python):
     code = "import sys, qstat; s = qstat.Sampler(1, statistics=0); s.distribution.cdf(s.sample())\n"
     code += "print({'scipy', 'particle', 'matplotlib', 'tqdm'} & set(sys.modules))"

@@ -62,6 +62,49 @@ def test_unknown_species(particle, error, message):
         Sampler.from_particle(particle, T=0.155)
 
 
+def test_the_first_searches_agree_with_the_whole_tables(python):
+    code = """
+import itertools
+from particle import Particle
+from qstat import species
+
+def outcomes():
+    found = []
+    for each in wanted:
+        try:
+            found.append(species.find(each))
+        except ValueError as error:
+            found.append(str(error))
+    species._species.cache_clear()
+    species._code_of.cache_clear()
+    return found
+
+was_loaded = Particle.table_loaded()  # old releases of particle load their tables on import
+wanted = "pi+ pi0 p p~ n~ K0 K~0 K(S)0 Delta(1232)~-- J/psi(1S) B0 H0 t b~ e- D2 Ca40 He4~".split()
+wanted += [-321, 22, 1000822080]
+species._SEARCHES = itertools.repeat(0)
+first = outcomes()
+assert Particle.table_loaded() == was_loaded
+assert len(Particle.all()) > 5000
+assert outcomes() == first
+"""
+    python(code)
+
+
+def test_a_table_that_the_user_has_loaded_is_used(python):
+    code = """
+from particle import Particle
+with open("own.csv", "w") as file:
+    print("ID,Mass,MassUpper,MassLower,Width,WidthUpper,WidthLower,I,G,P,C,", end="", file=file)
+    print("Anti,Charge,Rank,Status,Name,Quarks,Latex", file=file)
+    print("211,200,0,0,0,0,0,1,-1,-1,5,2,3,0,0,pi,uD,pi", file=file)
+Particle.load_table("own.csv", append=True)
+import qstat
+print(qstat.Sampler.from_particle("pi+", T=0.1).mass)
+"""
+    assert python(code) == "0.2"
+
+
 def test_from_particle_is_from_physical_in_GeV():
     physical = Sampler.from_physical(find("p").mass, 0.155, 0.3, statistics="fermi", rng=1)
     assert Sampler.from_particle("p", T=0.155, mu=0.3, rng=1).sample() == physical.sample()

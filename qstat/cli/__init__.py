@@ -16,6 +16,7 @@ from qstat._support.text import note_on_pasting
 from qstat.cli.display.streams import forgiving_streams, say
 
 COMMANDS = ("sample", "validate", "precompute", "verify", "inspect", "events", "run")
+_VERSION = f"qstat-sampler {__version__}"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,7 +41,7 @@ def _parser(first_word: str = "") -> _Parser:
         description="Draw momenta from relativistic quantum-statistical distributions.",
         example=modules[0].EXAMPLE,
     )
-    parser.add_argument("--version", action="version", version=f"qstat-sampler {__version__}")
+    parser.add_argument("--version", action="version", version=_VERSION)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module in zip(names, modules, strict=True):
         command = commands.add_parser(
@@ -62,6 +63,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: Sequence[str]) -> int:
+    if list(words) == ["--version"]:  # the parser would first import every command
+        print(_VERSION)
+        return 0
     # argparse takes -1e3, -inf and -0.3,0,0 for options, but not with a space in front.
     words = [f" {word}" if re.match(r"-(\.?\d|inf$)", word) else word for word in words]
     args = _parser(*words[:1]).parse_args(words)

@@ -1,6 +1,6 @@
 """Long stretches of NumPy's default generator, at twice the speed of asking it for each word."""
 
-from numpy.random import PCG64
+import numpy as np
 
 cimport cython
 from libc.stdint cimport uint64_t
@@ -42,7 +42,7 @@ def claim_stretch(bit_generator, n):
 
     The caller holds the generator's lock.
     """
-    if type(bit_generator) is not PCG64 or not QS_HAS_PCG64:
+    if type(bit_generator) is not np.random.PCG64 or not QS_HAS_PCG64:
         return None
     cdef uint64_t end[2]
     saved = bit_generator.state
