@@ -78,6 +78,8 @@ class QuickBuild(build_ext):
             rpath = f"-Wl,-rpath,{sysconfig.get_config_var('LIBDIR')}"
             linker = [word for word in self.compiler.linker_so if word != rpath]
             self.compiler.linker_so = [*linker, "-Wl,-x" if platform.system() == "Darwin" else "-s"]
+            if platform.libc_ver()[0] == "glibc":
+                self.compiler.compiler_so += ["-include", "qstat/_support/old_glibc.h"]
         super().build_extensions()
 
 
@@ -86,6 +88,7 @@ def extension(name, *sources):
         name,
         [source.as_posix() for source in sources],
         include_dirs=[CORE.as_posix(), numpy.get_include()],
+        libraries=["m"],
         depends=[header.as_posix() for header in sorted(CORE.rglob("*.h"))],
     )
 

@@ -1,4 +1,4 @@
-"""Threads that never outlive their call.
+"""Threads whose work never outlives their call.
 
 This is compiled because an interrupt can land between any two steps of Python code, and so between
 starting a thread and noting it. Here it can come only out of a job or a wait, and both are guarded.
@@ -8,19 +8,15 @@ from threading import Lock
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.string cimport strerror
+from libc.errno cimport EAGAIN
 
 
-cdef extern from "<pthread.h>" nogil:
-    ctypedef struct pthread_t:
-        pass
-    ctypedef struct pthread_attr_t:
-        pass
-    int pthread_attr_init(pthread_attr_t*)
-    int pthread_attr_setstacksize(pthread_attr_t*, size_t)
-    int pthread_attr_destroy(pthread_attr_t*)
-    int pthread_create(pthread_t*, pthread_attr_t*, void* (*)(void*) noexcept nogil, void*)
-    int pthread_join(pthread_t, void**)
+# These are Python's own threads. A direct call of pthread_create would tie a wheel to glibc 2.34.
+cdef extern from "pythread.h":
+    const unsigned long PYTHREAD_INVALID_THREAD_ID
+    unsigned long PyThread_start_new_thread(void (*)(void*) noexcept nogil, void*)
+    size_t PyThread_get_stacksize()
+    int PyThread_set_stacksize(size_t)
 
 
 cdef enum:
@@ -31,7 +27,6 @@ cdef enum:
 cdef class Worker:
     cdef object jobs, turn, running
     cdef list failures
-    cdef pthread_t thread
     cdef bint started
 
     def __init__(self, jobs, turn, list failures):
@@ -50,14 +45,14 @@ cdef class Worker:
             self.failures.append(failure)
 
     cdef int start(self) except -1:
-        cdef pthread_attr_t attributes
         self.running.acquire()
-        pthread_attr_init(&attributes)
-        pthread_attr_setstacksize(&attributes, STACK_BYTES)
-        cdef int status = pthread_create(&self.thread, &attributes, help_out, <void*>self)
-        pthread_attr_destroy(&attributes)
-        if status:
-            raise OSError(status, f"cannot start a thread: {strerror(status).decode()}")
+        # The size is a setting of the interpreter. Under the GIL, no other thread sees it change.
+        cdef size_t usual = PyThread_get_stacksize()
+        PyThread_set_stacksize(STACK_BYTES)
+        cdef unsigned long thread = PyThread_start_new_thread(help_out, <void*>self)
+        PyThread_set_stacksize(usual)
+        if thread == PYTHREAD_INVALID_THREAD_ID:
+            raise OSError(EAGAIN, "cannot start a thread: ask for fewer threads")
         self.started = True
         return 0
 
@@ -73,15 +68,12 @@ cdef class Worker:
                     break
             except BaseException as failure:
                 self.failures.append(failure)
-        with nogil:
-            pthread_join(self.thread, NULL)
 
 
-cdef void* help_out(void* worker) noexcept nogil:
+cdef void help_out(void* worker) noexcept nogil:
     with gil:
         (<Worker>worker).work()
         (<Worker>worker).running.release()
-    return NULL
 
 
 def share(jobs, int threads, list failures=None):
