@@ -48,7 +48,8 @@ def write_music(path: Path, cells: int) -> None:
             e = 0.285 * (1 + 0.04 * scatter[0])
             columns = [
                 *x.T, 4 * eta, *dsigma.T, 0.3 * dsigma[:, 0] * scatter[3], gamma, *(gamma * v.T),
-                zero, *np.array([e, T, *mu]) / _HBAR_C, 1.15 * e / T, *stress.T, *[zero] * 5,
+                zero, *np.array([e, T, *mu]) / _HBAR_C, 1.15 * e / T, *stress.T,
+                0.3 * mu_B * (1 + 0.02 * scatter[1]), *[zero] * 4,
             ]  # fmt: skip
             np.array(columns, "<f4").T.tofile(file)
 

@@ -1,12 +1,16 @@
-"""The standard gas as a thermal model, with decays, at a new T for each call."""
+"""The standard gas as a thermal model, at a new T for each call, and matched to a surface."""
 
+import tempfile
+import warnings
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import Ratio, compare, row
-from qstat.events import HadronGas
+from benchmarks.hydro_event import write_music
+from benchmarks.timing import Ratio, compare, in_u, row
+from qstat.events import HadronGas, Surface
 
 _CALLS, _UNIFORMS = 100, 10_000
 
@@ -24,5 +28,14 @@ def rows() -> Iterator[str]:
                 for T in temperatures:
                     state(T, widths=widths).densities(decays=True)
 
-            found = Ratio(*(_UNIFORMS * ratio for ratio in compare(work, uniforms)))
+            ratio = compare(work, uniforms)
+            found = Ratio(_UNIFORMS * ratio.median, _UNIFORMS * ratio.best)
             yield row(f"{name} and the densities, {masses}", found, " U", most=factor * most)
+
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*open at both ends")
+        write_music(Path(folder, "surface.dat"), 500_000)
+        surface = Surface.read(Path(folder, "surface.dat"))
+    for masses, widths in ("at the poles", False), ("with widths", True):
+        found = in_u(partial(surface.matched_to, gas, widths=widths), len(surface), rounds=5)
+        yield row(f"`matched_to` {masses}, for each of 500,000 cells", found, " U", most=150)

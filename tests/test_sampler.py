@@ -165,7 +165,7 @@ def test_a_bad_call_draws_nothing(sampler, call, error, message):
 
 def test_the_version_needs_no_command_and_no_generator(python):
     code = "import sys, numpy; known = set(sys.modules); from qstat.cli import main\n"
-    code += "assert main(['--version']) == 0\n"
+    code += "try: main(['--version'])\nexcept SystemExit as end: assert not end.code\n"
     code += "print({'numpy.random', 'qstat.events', 'qstat.cli.sample'} & set(sys.modules) - known)"
     assert python(code).splitlines() == [f"qstat-sampler {qstat.__version__}", "set()"]
 

@@ -65,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(words: Sequence[str]) -> int:
     if list(words) == ["--version"]:  # the parser would first import every command
         print(_VERSION)
-        return 0
+        sys.exit(0)
     # argparse takes -1e3, -inf and -0.3,0,0 for options, but not with a space in front.
     words = [f" {word}" if re.match(r"-(\.?\d|inf$)", word) else word for word in words]
     args = _parser(*words[:1]).parse_args(words)

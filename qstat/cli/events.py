@@ -82,8 +82,8 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("--output-format needs --output")
     if args.output:  # checked before a surface is read
         format_for(args.output, args.output_format, collision is not None)
-    gas = sources.gas_from(args)
-    physics, source = sources.options_from(args, gas), sources.source_from(args)
+    gas, whole = sources.gases_from(args)
+    physics, source = sources.options_from(args, gas), sources.source_from(args, whole)
     window = _window(args.y_window, cells_of(source).y_max)
     n = _USUAL if args.events is None and args.hadrons is None else args.events
     events = generate(

@@ -65,8 +65,9 @@ def on_energy(ratios: Floats) -> Remarks:
     text = (
         f"energy is not conserved across the surface: in about {far.size / ratios.size:.0%} of its "
         f"volume the file's e differs by more than {_TOLERANCE:.0%} from the gas's at the same T "
-        f"and mu, and is typically {far[far.size // 2]:.3g} times that; use the particle table "
-        "that the equation of state was made for"
+        f"and mu, and is typically {far[far.size // 2]:.3g} times that; call the surface's "
+        "matched_to(gas) (--match-gas), or use the particle table that the equation of state "
+        "was made for"
     )
     return [EnergyMismatchWarning(text)]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
@@ -17,9 +18,10 @@ from qstat.campaign.jobs.gases import gas_of
 from qstat.campaign.jobs.laws import draw_function
 from qstat.campaign.plan import EVENTS, Locate, PointPlan, files_of
 from qstat.events import Events
+from qstat.events.gas import whole_gas
 from qstat.events.options import Options
 from qstat.events.output import in_pieces, reseeded
-from qstat.events.sources import Cells, QuietWave, Reading, cells_of, read_files
+from qstat.events.sources import Cells, QuietWave, Reading, cells_of, matched, read_files
 
 BLAST_WAVE_KEYS = ("T", "radius", "tau", "rho", "eta_max", "n", "a", "rho2", "mu_B", "mu_S", "mu_Q")
 LATER_WAVE_KEYS = ("y_max", "T_chem", "beta", "pce", "gamma_s")  # parameters only if given
@@ -56,7 +58,16 @@ def reading_of(parameters: dict[str, Any], locate: Locate) -> Reading:
     options = {key: parameters[key] for key in SURFACE_KEYS if key in parameters}
     files = tuple((checksum, locate(checksum)) for checksum in files_of(parameters, "surface"))
     with _lock_for(files):
-        return _reading(files, parameters["surface_format"], **options)
+        reading = _reading(files, parameters["surface_format"], **options)
+        if "match_gas" not in parameters:
+            return reading
+        gas = gas_of(parameters, locate)
+        whole = whole_gas(gas) if "particles" in parameters else gas
+        cells, remarks = _matched(reading.cells, whole, "widths" in parameters)
+        return replace(reading, cells=cells, remarks=reading.remarks + remarks)
+
+
+_matched = lru_cache(maxsize=1)(matched)
 
 
 @lru_cache(maxsize=1)

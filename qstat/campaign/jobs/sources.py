@@ -35,7 +35,7 @@ _NUMBERS = {"blast_wave": _WAVE, "surface": ("y_max", "cell_size", "eta_width", 
 _EVERY_SOURCE = ("source", "hadrons", *gases.KEYS, "collision")
 KEYS = {
     "blast_wave": (*_EVERY_SOURCE, *_WAVE),
-    "surface": (*_EVERY_SOURCE, "surface", "surface_format", *draws.SURFACE_KEYS),
+    "surface": (*_EVERY_SOURCE, "surface", "surface_format", "match_gas", *draws.SURFACE_KEYS),
 }
 _SHAPE = ("radius", "tau", "rho", "beta", "eta_max", "y_max", "n", "a", "rho2")
 _SET_UP_BYTES, _CELL_BYTES = 1_000_000, 500  # about what any set-up takes, and what a cell adds
@@ -142,8 +142,9 @@ class Sources:
             parameters["columns"] = " ".join(as_columns(values["columns"]))
         if "coordinates" in values:
             parameters["coordinates"] = as_choice("coordinates", values["coordinates"], COORDINATES)
-        if as_flag("contravariant", values.get("contravariant", False)):
-            parameters["contravariant"] = True
+        for key in "contravariant", "match_gas":
+            if as_flag(key, values.get(key, False)):
+                parameters[key] = True
         if as_choice("bad_cells", values.get("bad_cells", "error"), BAD_CELLS) == "skip":
             parameters["bad_cells"] = "skip"
         return parameters
@@ -156,7 +157,7 @@ def _wave(numbers: dict[str, Any]) -> dict[str, Any]:
         if key not in numbers and other not in numbers:
             raise ValueError(f"the key {key!r} is missing; {other!r} can take its place")
     wave = QuietWave(**numbers)
-    # The first release has no beta or y_max, and refuses a plan whose rho or eta_max is None.
+    # Format version 1 has no beta or y_max, and its readers refuse a rho or eta_max of None.
     parameters = {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
     return parameters | {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
 

@@ -10,7 +10,7 @@ from typing import Any
 from qstat._support.arguments import brief
 from qstat.cli import options
 from qstat.events import BlastWave, HadronGas, Surface
-from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed
+from qstat.events.gas import AFTERBURNERS, GAS_FORMATS, STANDARD, narrowed, whole_gas
 from qstat.events.options import MEAN, VISCOSITIES, Conserve, Options, checked_options
 from qstat.events.sources import BAD_CELLS, COORDINATES, SURFACE_FORMATS
 from qstat.warnings import warn
@@ -33,7 +33,7 @@ _BLAST_WAVE = {
     "gamma_s": "the strangeness saturation (default: 1)",
 }
 _READING = ("format", "columns", "eta_width", "y_max", "coordinates", "contravariant")
-_SURFACE = (*_READING, "cell_size", "bad_cells")
+_SURFACE = (*_READING, "cell_size", "bad_cells", "match_gas")
 
 
 def _flag(name: str) -> str:
@@ -65,6 +65,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=str.lower,
         choices=BAD_CELLS,
         help="what to do about cells with unusable values (default: error)",
+    )
+    add(
+        "--match-gas",
+        action="store_true",
+        default=None,
+        help="give each cell the T and mu at which the whole gas has the cell's e and n_B",
     )
     add = parser.add_argument_group("the gas", "Values are in GeV, or have units.").add_argument
     add_thermal(add)
@@ -156,7 +162,7 @@ def paths_from(words: list[str]) -> list[str]:
     return ["/dev/stdin" if word == "-" else word for word in words]
 
 
-def source_from(args: argparse.Namespace) -> BlastWave | Surface:
+def source_from(args: argparse.Namespace, whole: HadronGas) -> BlastWave | Surface:
     wave = (*_BLAST_WAVE, "y_max", "T_chem", "pce")
     own, other = (_SURFACE, wave) if args.surface else (wave, _SURFACE)
     values = _given(args, own)
@@ -164,7 +170,11 @@ def source_from(args: argparse.Namespace) -> BlastWave | Surface:
     if stray := [name for name in other if name not in own and getattr(args, name) is not None]:
         raise ValueError(f"{_flag(stray[0])} does not apply to {kind}")
     if args.surface:
-        return Surface.read(paths_from(args.surface), threads=args.threads, **values)
+        matches = values.pop("match_gas", False)
+        surface = Surface.read(paths_from(args.surface), threads=args.threads, **values)
+        if matches:
+            return surface.matched_to(whole, widths=args.widths, threads=args.threads)
+        return surface
     missing = [_flag(name) for name in ("T", "radius", "tau") if name not in values]
     for first, second in ("rho", "beta"), ("eta_max", "y_max"):
         if first in values and second in values:
@@ -180,7 +190,8 @@ def source_from(args: argparse.Namespace) -> BlastWave | Surface:
     return BlastWave(**values)
 
 
-def gas_from(args: argparse.Namespace) -> HadronGas:
+def gases_from(args: argparse.Namespace) -> tuple[HadronGas, HadronGas]:
+    """Return the gas that is emitted, and the whole gas from which it may be a selection."""
     whole = None
     if args.gas is not None and args.gas.lower() != STANDARD:
         if not args.gas_format:
@@ -195,7 +206,7 @@ def gas_from(args: argparse.Namespace) -> HadronGas:
         whole = HadronGas.standard()
     gas, remarks = narrowed(whole, _names(args.particles), _names(args.without), args.known_to)
     warn(remarks)
-    return gas
+    return gas, whole_gas(gas) if args.particles or args.without else gas
 
 
 def options_from(args: argparse.Namespace, gas: HadronGas) -> Options:

@@ -11,10 +11,11 @@ from qstat.events.gas.hadron_gas import (
     format_of,
     keyed_by_species,
     medium_of,
-    model_of,
+    models_of,
     read_gas,
     strange_quarks_of,
     table_of,
+    whole_gas,
 )
 from qstat.events.gas.options import GAS_FORMATS, STANDARD, narrowed
 
@@ -30,10 +31,11 @@ __all__ = [
     "format_of",
     "keyed_by_species",
     "medium_of",
-    "model_of",
+    "models_of",
     "narrowed",
     "read_gas",
     "strange_quarks_of",
     "table_files",
     "table_of",
+    "whole_gas",
 ]  # fmt: skip

@@ -231,7 +231,7 @@ class HadronGas:
         >>> state.energy_density.round(3)
         array([0.154, 0.333])
         """
-        model = model_of(self, as_flag("widths", widths))
+        model = _model_of(self, as_flag("widths", widths))
         values, shape = checked_values(model, T=T, mu_B=mu_B, mu_S=mu_S, mu_Q=mu_Q, gamma_s=gamma_s)
         return GasState(model, values, shape, self.at)
 
@@ -264,10 +264,11 @@ class HadronGas:
         >>> round(state.mu_S, 3), round(state.n_Q / state.n_B, 6)
         (0.096, 0.4)
         """
-        model = model_of(self, as_flag("widths", widths))
-        values, shape = checked_values(model, T=T, mu_B=mu_B, Q_over_B=Q_over_B, gamma_s=gamma_s)
-        models = [model_of(self, False), model] if widths else [model]
-        return GasState(model, neutral_values(models, values), shape, self.at)
+        models = models_of(self, as_flag("widths", widths))
+        values, shape = checked_values(
+            models[-1], T=T, mu_B=mu_B, Q_over_B=Q_over_B, gamma_s=gamma_s
+        )
+        return GasState(models[-1], neutral_values(models, values), shape, self.at)
 
     @classmethod
     def _emitting(cls, codes: Iterable[int], table: ParticleTable) -> HadronGas:
@@ -349,8 +350,13 @@ def strange_quarks_of(gas: HadronGas, hadrons: Iterable[Species]) -> Floats:
     return np.array([listed.get(hadron.pdg, np.nan) for hadron in hadrons])
 
 
+def models_of(gas: HadronGas, widths: bool) -> list[Model]:
+    """Return a gas's thermal model, after any quicker one that can give a first solution."""
+    return [_model_of(gas, False), _model_of(gas, True)] if widths else [_model_of(gas, False)]
+
+
 @lru_cache(maxsize=8)
-def model_of(gas: HadronGas, widths: bool) -> Model:
+def _model_of(gas: HadronGas, widths: bool) -> Model:
     """Return a gas's thermal model. This cache goes by identity, which is the quickest to check."""
     quarks = strange_quarks_of(gas, gas).tobytes()
     return _model(gas._species, gas._table, gas._known_to, quarks, widths)
@@ -381,6 +387,13 @@ def medium_of(gas: HadronGas) -> tuple[ParticleTable, tuple[int, ...]]:
         return whole._table, whole._medium
     table = with_least_masses(whole._table, names)
     return table, tuple(code for code in whole._medium if is_known(table[code], names))
+
+
+@lru_cache(maxsize=4)
+def whole_gas(gas: HadronGas) -> HadronGas:
+    """Return the gas of `medium_of`."""
+    table, codes = medium_of(gas)
+    return HadronGas._emitting(codes, table)
 
 
 def format_of(gas: HadronGas) -> str | None:

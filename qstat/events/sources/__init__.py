@@ -14,10 +14,11 @@ from qstat.events.sources.cells import (
 from qstat.events.sources.files.formats import SURFACE_FORMATS
 from qstat.events.sources.files.names import as_columns
 from qstat.events.sources.files.reading import NoCells, Reading, name_files, read_files
+from qstat.events.sources.matching import matched
 from qstat.events.sources.surface import Surface, cells_of
 
 __all__ = [
     "BAD_CELLS", "BULK_ROW", "COORDINATES", "POTENTIALS", "SURFACE_FORMATS",
     "BlastWave", "Cells", "Geometry", "NoCells", "QuietWave", "Reading", "Surface", "as_columns",
-    "cells_of", "name_files", "read_files", "rest_frame_element", "rest_shear",
+    "cells_of", "matched", "name_files", "read_files", "rest_frame_element", "rest_shear",
 ]  # fmt: skip

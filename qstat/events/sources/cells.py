@@ -8,6 +8,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qstat._core.hadrons import formulas, records
 from qstat._released import cells_as_pickled, cells_from_pickle
@@ -15,6 +16,7 @@ from qstat._support.arrays import Floats, Indices, Ints
 from qstat.events.sources.flow import Flow
 
 POTENTIALS = ("mu_B", "mu_S", "mu_Q")
+NET_DENSITIES = ("n_B", "n_S", "n_Q")
 LARGEST_RAPIDITY = 30.0
 PIECE = 8000  # this many cells fit in cache; a power of two would make their columns collide
 #: The fields of Cells that hold a value or a vector for each cell.
@@ -59,6 +61,8 @@ class Cells:
     #: share of the volume. e is 0 where a file has none.
     energy_sample: Floats | None = None
     pressure_over_energy: float = np.nan  # the files' typical P/e, if they have both
+    #: Those of e, in GeV/fm^3, and of NET_DENSITIES, in 1/fm^3, that the files give for each cell.
+    densities: dict[str, NDArray[np.float32]] | None = None
 
     @property
     def kinetic_T(self) -> float:
@@ -79,11 +83,11 @@ class Cells:
         vars(self).update(cells_from_pickle(state, Flow))
 
     def take(self, indices: Indices) -> Cells:
-        """Return the cells at `indices`, without their line numbers, input indices and files."""
+        """Return the cells at `indices`, without their places in the input and their densities."""
         arrays = {name: getattr(self, name).take(indices, -1) for name in PER_CELL}
         if self.stress is not None:
             arrays["stress"] = self.stress.take(indices, -1)
-        return replace(self, **arrays, lines=None, numbers=None, files=())
+        return replace(self, **arrays, lines=None, numbers=None, files=(), densities=None)
 
     def states(self, chosen: Indices) -> Floats:
         """Return the rows 1/T, mu_B/T, mu_S/T and mu_Q/T for the chosen cells."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,10 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qstat._support.arguments import as_choice, as_flag
+from qstat._support.arguments import as_choice, as_flag, as_real
 from qstat._support.arrays import Floats, as_reals, as_vectors
 from qstat._support.files import Paths, as_paths
+from qstat._support.threads import as_threads
 from qstat._support.units import if_too_hot
+from qstat.events.gas import HadronGas
 from qstat.events.sources.assembly import (
     COORDINATES,
     MAX_CELLS,
@@ -28,6 +31,7 @@ from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
 from qstat.events.sources.blast_wave import BlastWave
 from qstat.events.sources.cells import BULK_ROW, POTENTIALS, SHEAR_ROWS, Cells, Geometry
 from qstat.events.sources.files.reading import name_files, read_files
+from qstat.events.sources.matching import Q_OVER_B, matched
 from qstat.warnings import labelled, warn
 
 
@@ -168,7 +172,7 @@ class Surface:
             The names of the file's columns in order, for a layout that is not built in, or to
             overrule a guess. `format` is then needed, and gives only the units and coordinates.
             The names are ``tau x y eta``, ``ds0`` to ``ds3``, ``u0`` to ``u3``, ``e T P``,
-            ``mu_B mu_S mu_Q n_B``, ``piMN`` and ``Pi``, with ``_`` for a column to pass over.
+            ``mu_B mu_S mu_Q n_B n_S n_Q``, ``piMN`` and ``Pi``, with ``_`` for one to pass over.
             You may leave out ``u0``, every ``pi0N``, and one of ``pi11 pi22 pi33``.
         eta_width
             Says that a 3+1-dimensional file holds a slice of a boost-invariant flow, and gives the
@@ -224,6 +228,42 @@ class Surface:
         warn(labelled(name_files(paths), reading.remarks) + if_too_hot(reading.cells.T.max()))
         surface = cls.__new__(cls)
         surface._cells = reading.cells
+        return surface
+
+    def matched_to(
+        self, gas: HadronGas, *, widths: bool = False, Q_over_B: float = Q_OVER_B, threads: int = 1
+    ) -> Surface:
+        """Return a surface whose cells have the T and mu at which `gas` has their densities.
+
+        Events then carry the energy and the baryon number of the fluid, even if its equation of
+        state was not that of the gas. The flow and the viscous stress stay as they are.
+
+        Parameters
+        ----------
+        gas
+            The gas whose species are to carry the densities. Give the whole gas, even if you will
+            emit only some of its species.
+        widths
+            Whether the gas has Breit-Wigner masses. Give `generate` the same value.
+        Q_over_B
+            The ratio n_Q/n_B, for files without n_Q. Files without n_S are taken to have none.
+        threads
+            The number of threads to use. The surface does not depend on it.
+
+        Raises
+        ------
+        ValueError
+            If the surface's files lack the column e, or lack n_B although mu_B is not 0. A cell for
+            which there is no solution is a bad cell: it raises this error, unless the surface was
+            read with ``bad_cells="skip"``.
+        """
+        if not isinstance(gas, HadronGas):
+            raise TypeError(f"gas must be a HadronGas, not {type(gas).__name__}")
+        if not 0 <= (Q_over_B := as_real("Q_over_B", Q_over_B)) <= 1:
+            raise ValueError(f"Q_over_B={Q_over_B!r} must be from 0 to 1")
+        surface, widths = copy.copy(self), as_flag("widths", widths)
+        surface._cells, remarks = matched(self._cells, gas, widths, Q_over_B, as_threads(threads))
+        warn(remarks + if_too_hot(surface._cells.T.max()))
         return surface
 
     @property

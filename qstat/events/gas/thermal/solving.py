@@ -20,19 +20,27 @@ _HOTTEST = 1e3  # GeV
 _STRIDES = np.array([0.0, 3, 3, 3, 3])  # a step may change a variable by this, plus half its value
 
 
-def as_points(x: Floats) -> Floats:
+def _as_points(x: Floats) -> Floats:
     """Turn rows of the variables into points."""
     points: Floats = x / x[:, :1]
     points[:, 0] = 1 / x[:, 0]
     return points
 
 
-def solved(model: Model, x: Floats, goals: Floats, fixed: int) -> Floats:
-    """Return the variables of each solution, or NaN where there is none. Searches start at `x`.
+def solved_in_turn(models: list[Model], first: Floats, goals: Floats, fixed: int) -> Floats:
+    """Return the variables of each solution with the last model, or NaN where there is none.
 
-    A row of `goals` has e, n_B, n_S, n_Q - r n_B, and r. The first `fixed` variables keep their
-    values, and as many of the equations are left out.
+    Searches start at `first`, and then at the solution with the model before. A row of `goals` has
+    e, n_B, n_S, n_Q - r n_B, and r. The first `fixed` variables keep their values, and as many of
+    the equations are left out.
     """
+    x = first
+    for model in models:
+        x = _solved(model, np.where(np.isnan(x), first, x), goals, fixed)
+    return x
+
+
+def _solved(model: Model, x: Floats, goals: Floats, fixed: int) -> Floats:
     result, active = np.full_like(x, np.nan), np.arange(len(x))
     _, columns, is_boson = model.lightest
     to_gaps, least_gaps = (
@@ -46,7 +54,7 @@ def solved(model: Model, x: Floats, goals: Floats, fixed: int) -> Floats:
             if not fixed:
                 goes_on &= (beta >= 1 / _HOTTEST) & (beta <= 1 / model.coldest)
             if not goes_on.all():
-                x, gaps, goals, active = (each[goes_on] for each in (x, gaps, goals, active))
+                x, gaps, goals, active = x[goes_on], gaps[goes_on], goals[goes_on], active[goes_on]
             if not active.size:
                 break
             step = _newton_step(model, x, goals, fixed)
@@ -85,7 +93,7 @@ def _sides(model: Model, x: Floats, goals: Floats, fixed: int) -> Floats:
     """
     charges = model.charges.T[max(fixed - 1, 0) : 3, None]
     sums = np.full((5 - fixed, len(x), 8), np.nan)
-    for chosen, found in model.by_species(as_points(x), 2 if fixed else 7):
+    for chosen, found in model.by_species(_as_points(x), 2 if fixed else 7):
         numbers = [found[:1], found[1] * charges]
         if not fixed:
             numbers.insert(1, -found[3:4])  # dn/d(1/T) is -de/d(mu/T)

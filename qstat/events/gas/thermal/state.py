@@ -20,7 +20,7 @@ from qstat.events.gas.decays.tables import decays_of
 from qstat.events.gas.decays.weak import with_weak_decays
 from qstat.events.gas.strangeness import LEAST_GAMMA_S, MOST_GAMMA_S, UNKNOWN_CONTENT
 from qstat.events.gas.thermal.model import DEEPEST, Model
-from qstat.events.gas.thermal.solving import solved
+from qstat.events.gas.thermal.solving import solved_in_turn
 from qstat.warnings import warn
 
 _MOST_POINTS = 1_000_000
@@ -217,16 +217,11 @@ def checked_values(model: Model, **given: ArrayLike) -> tuple[Floats, tuple[int,
 
 
 def neutral_values(models: list[Model], values: Floats) -> Floats:
-    """Turn rows of T, mu_B, Q_over_B and gamma_s into those of a neutral `GasState`.
-
-    Each of the `models` starts from the solution of the one before it.
-    """
+    """Turn rows of T, mu_B, Q_over_B and gamma_s into those of a neutral `GasState`."""
     T, mu_B, Q_over_B, gamma_s = values
     first, goals = np.zeros((2, T.size, 5))
     first[:, 0], first[:, 1], first[:, 4], goals[:, 4] = 1 / T, mu_B / T, np.log(gamma_s), Q_over_B
-    x = first
-    for model in models:
-        x = solved(model, np.where(np.isnan(x), first, x), goals, fixed=2)
+    x = solved_in_turn(models, first, goals, fixed=2)
     if (failed := np.flatnonzero(np.isnan(x[:, 2]))).size:
         T, mu_B, Q_over_B, gamma_s = values[:, failed[0]]
         raise ValueError(

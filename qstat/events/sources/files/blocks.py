@@ -20,7 +20,7 @@ from qstat.events.sources.assembly import (
     u_from_velocity,
 )
 from qstat.events.sources.bad_cells import Sieve
-from qstat.events.sources.cells import PER_CELL, POTENTIALS, Geometry, name_cell
+from qstat.events.sources.cells import NET_DENSITIES, PER_CELL, POTENTIALS, Geometry, name_cell
 from qstat.events.sources.files.columns import Rows
 from qstat.events.sources.files.layout import Layout
 from qstat.events.sources.files.names import DIFFUSION, FLOW, POSITION, SIGMA, VELOCITY
@@ -53,7 +53,7 @@ class Options(NamedTuple):
 
 
 class Block(NamedTuple):
-    #: Fields of Cells, and "energy", which is 0 if the file has none.
+    #: Fields of Cells; any of NET_DENSITIES; and "energy", which is 0 if the file has none.
     arrays: dict[str, NDArray[Any]]
     geometry: Geometry
     has_milne_stress: bool
@@ -72,9 +72,11 @@ def block_of(layout: Layout, rows: Rows, done: int, path: str | None, options: O
     diffuses = layout.reaches(values, DIFFUSION)
     is_flat = layout.format.may_be_flat and not layout.reaches(values, ("eta", "ds3"), ROUNDED_ZERO)
 
-    origins = {"lines": lines, "numbers": numbers} if options.skips_bad else {"lines": lines}
+    extras = {"lines": lines, "numbers": numbers} if options.skips_bad else {"lines": lines}
+    for name in filter(layout.__contains__, NET_DENSITIES):
+        extras[name] = values[layout.columns.index(name)].astype(np.float32)
     if options.are_plain and (found := sound_music_cells(layout, values, options.skips_bad)):
-        return Block(found | origins, Geometry.MILNE, True, sieve, 0, diffuses, is_flat)
+        return Block(found | extras, Geometry.MILNE, True, sieve, 0, diffuses, is_flat)
 
     bad_velocities = _check_rows(layout, rows, done, sieve)
     stress, energy = layout.stress(values), layout.in_gev(values, "e")[0]
@@ -87,7 +89,7 @@ def block_of(layout: Layout, rows: Rows, done: int, path: str | None, options: O
     size = None if options.cell_size is None else np.full(lines.size, options.cell_size)
     cells, kept = assemble(vectors, T, mu, options.y_max, size, sieve, stress)
 
-    arrays = {"energy": energy} | origins
+    arrays = {"energy": energy} | extras
     if kept is not None:
         arrays = {name: array[kept] for name, array in arrays.items()}
     arrays |= {name: getattr(cells, name) for name in PER_CELL}

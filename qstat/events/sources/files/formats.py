@@ -50,9 +50,9 @@ MUSIC = Format(
     ),
     binary=(
         f"{_MUSIC} Pi n_B {_DIFFUSION}",
-        f"{_MUSIC} Pi n_B _ _ {_DIFFUSION}",  # the XSCAPE branch adds n_Q and n_S
+        f"{_MUSIC} Pi n_B n_Q n_S {_DIFFUSION}",  # the XSCAPE branch
         f"{_MUSIC} Pi n_B {_DIFFUSION}{_VORTICITY}",
-        f"{_MUSIC} Pi n_B _ _ {_DIFFUSION}{_VORTICITY}",
+        f"{_MUSIC} Pi n_B n_Q n_S {_DIFFUSION}{_VORTICITY}",
     ),
     binary_type="<f4",
     may_be_cartesian=True,

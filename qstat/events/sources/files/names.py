@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from qstat._support.arguments import brief
-from qstat.events.sources.cells import POTENTIALS
+from qstat.events.sources.cells import NET_DENSITIES, POTENTIALS
 
 SKIPPED = "_"
 POSITION = ("tau", "x", "y", "eta")
@@ -17,7 +17,7 @@ VELOCITY = ("vx", "vy")
 SHEAR = tuple(f"pi{i}{j}" for i in range(4) for j in range(i, 4))
 DIFFUSION = ("V0", "V1", "V2", "V3")
 ENTHALPY_OVER_T = "(e+P)/T"
-_MATTER = ("e", "T", "P", ENTHALPY_OVER_T, *POTENTIALS, "n_B", "Pi")
+_MATTER = ("e", "T", "P", ENTHALPY_OVER_T, *POTENTIALS, *NET_DENSITIES, "Pi")
 _NAMES = (*POSITION, *SIGMA, *FLOW, *VELOCITY, *_MATTER, *SHEAR, *DIFFUSION, SKIPPED)
 _MOST_COLUMNS = 1000
 

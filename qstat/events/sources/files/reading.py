@@ -27,7 +27,7 @@ from qstat.events.sources.assembly import (
     as_y_max,
 )
 from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
-from qstat.events.sources.cells import BULK_ROW, Cells, Geometry, check_thermal
+from qstat.events.sources.cells import BULK_ROW, NET_DENSITIES, Cells, Geometry, check_thermal
 from qstat.events.sources.files import checking, comments, consistency
 from qstat.events.sources.files.binary import binary_rows
 from qstat.events.sources.files.blocks import PLACEHOLDER_T, Block, Options, block_of
@@ -294,12 +294,14 @@ class _Reader:
             if file.T is not None:
                 arrays["T"][file.cells] = file.T
         for layout, sample in samples.items():
-            self._drop_bulk_if_density(layout, sample, arrays)
+            self._move_bulk_if_density(layout, sample, arrays)
+        densities = self._densities(energy, arrays)
         if not any(file.is_text for file in self._files):
             del arrays["lines"]
         cells = Cells(
             self._geometry,
             **arrays,
+            densities=densities,
             files=tuple((file.cells.start, file.path) for file in self._files if self._several),
             skips_bad=self.sieve.skips,
             has_milne_stress=self._has_milne_stress,
@@ -313,12 +315,29 @@ class _Reader:
         )
         return Reading(cells, self.format.name, self._traits, distinct(remarks), self.sieve)
 
-    def _drop_bulk_if_density(self, layout: Layout, sample: Floats, arrays: Arrays) -> None:
+    def _move_bulk_if_density(self, layout: Layout, sample: Floats, arrays: Arrays) -> None:
+        """If the column for Pi holds n_B, take it as that."""
         is_density, remarks = checking.bulk_is_density(layout, sample)
         self._remarks += remarks
-        for file in self._files:
-            if is_density and file.layout == layout:
-                arrays["stress"][BULK_ROW, file.cells] = 0
+        own = [file for file in self._files if is_density and file.layout == layout]
+        if len(own) == len(self._files):
+            arrays["n_B"] = (arrays["stress"][BULK_ROW] / layout.format.unit).astype(np.float32)
+        for file in own:
+            arrays["stress"][BULK_ROW, file.cells] = 0
+
+    def _densities(self, energy: Floats, arrays: Arrays) -> Arrays:
+        """Take the value of `Cells.densities` out of the arrays.
+
+        A code that does not evolve a charge writes zeros, so a column of them counts as absent.
+        Only an n_Q of zeros differs from none, and it counts if the user has named the columns.
+        """
+        found = (
+            {"e": energy.astype(np.float32)} if all("e" in f.layout for f in self._files) else {}
+        )
+        for name in [name for name in NET_DENSITIES if name in arrays]:
+            if (column := arrays.pop(name)).any() or (name == "n_Q" and self.columns):
+                found[name] = column
+        return found
 
     def _check(self, cells: Cells, samples: dict[Layout, Floats]) -> Remarks:
         remarks: Remarks = []
