@@ -1,5 +1,6 @@
 """A new law on every draw."""
 
+import tempfile
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qstat
-from benchmarks.timing import c_loops, compare, in_new_process, in_u, ratio_of, row
+from benchmarks.timing import c_loops, compare, in_new_process, in_u, ratio_of, repeated, row
 
 N = 10**6
 
@@ -54,5 +55,18 @@ def rows() -> Iterator[str]:
     strips = partial(loops.prepare, *hadrons(1000), -1, loops.DEFAULTS)
     yield row("Laying the strips", in_u(strips, n).times(n / 1000 / 1000), " kU")
 
+    yield from _table_by_path()
     found = ratio_of([tuple(in_new_process(_FIRST_USE)) for _ in range(15)]).times(100)
     yield row("First use of the largest default table, over `import numpy`", found, "%", most=10)
+
+
+def _table_by_path() -> Iterator[str]:
+    axes = np.geomspace(0.1, 100, 200), np.linspace(0, 0.99, 100)
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/pions.npz"
+        qstat.Table.precompute(*axes, statistics="bose").save(path)
+        tables = path, qstat.Table.load(path)
+        for name, rng in ("a seed", 1), ("a `Generator`", np.random.default_rng(1)):
+            new = partial(qstat.Sampler, 0.9, 0.3, statistics="bose", rng=rng)
+            found = compare(*(repeated(partial(new, table=table), 2000) for table in tables))
+            yield row(f"A `Sampler` from {name} and a table's path, over a `Table`", found, "×", 2)

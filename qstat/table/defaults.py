@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from enum import Enum
-from functools import cache, lru_cache
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from qstat._support.files import PathLike, atomic_path
 from qstat._support.shipped import FOLDER
 from qstat.table import Table
 from qstat.table import file as table_file
+from qstat.table.cache import table_at
 from qstat.table.check import blaming, check_nodes, solved
 from qstat.table.file import Contents, TableError
 
@@ -78,22 +79,15 @@ def write_defaults(folder: PathLike) -> None:
         file.writelines(lines)
 
 
-@lru_cache(maxsize=2)
-def _verified(data: bytes) -> Table:
-    """Keyed by the file's whole contents, so that a changed file is always checked again."""
-    return Table(solved(table_file.parse(data))[0])
-
-
 def grid_for(table: TableArgument, q: int, weight: int) -> Grid | None:
     if table is Default.TABLE:
         return default_grid(q, weight)
     if table is None:
         return None
-    if isinstance(table, (str, os.PathLike)):
-        with blaming(table):
-            table = _verified(table_file.read_bytes(table))
     if not isinstance(table, Table):
-        raise TypeError(f"table must be a Table, a path or None, not {type(table).__name__}")
+        if not isinstance(table, (str, os.PathLike)):
+            raise TypeError(f"table must be a Table, a path or None, not {type(table).__name__}")
+        table = table_at(table)
     if (table._grid.q, table._grid.weight) != (q, weight):
         raise TableError(
             f"the table is for statistics={table.statistics!r} and weight={table.weight!r}, "
