@@ -286,7 +286,7 @@ class CheckedLaw(NamedTuple):
 
     @property
     def in_first_domain(self) -> bool:
-        """Whether the first release takes this law, and so its pickles, plans and tables."""
+        """Whether format version 1 of pickles, campaigns and tables can hold this law."""
         return (
             (self.kinetic_mu, self.stand_in, self.bounds) == (None, None, None)
             and self.mass <= self.T * FIRST_RATIO

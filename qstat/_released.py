@@ -63,21 +63,22 @@ def keep_old_paths(package: str) -> None:
 # Rules that released seeds depend on.
 
 #: Events with exact charges integrate over the masses of broad states with the rule for a warm
-#: gas, however cold their source is. The finer rule that `yields` takes below 10 MeV came later.
+#: gas, however cold their source is. The finer rule that `yields` takes below 10 MeV would change
+#: the events of stream version 1.
 T_OF_MASS_RULES_IN_EVENTS = math.inf
 
 
 def wave_has_one_bound(given: Collection[str]) -> bool:
     """Tell from the names of a blast wave's arguments whether it is drawn without patches.
 
-    The first release bounded the Lorentz factor once for the whole ellipse. A wave that it could
-    describe still does so. A wave with any later argument, whatever its value, takes patches.
+    In stream version 1, a wave without the arguments below has one bound on the Lorentz factor for
+    its whole ellipse. A wave with any of them, whatever its value, takes patches.
     """
     return not {"y_max", "T_chem", "beta", "gamma_s"} & set(given)
 
 
 def cells_as_pickled(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the fields of `Cells` in the form that pickles have in every release.
+    """Return the fields of `Cells` in the form that all versions of pickles have.
 
     There, `blast` is a plain tuple of six values for a wave with one bound, and is empty for a
     surface. An older qstat would pass over a field `has_one_bound`, and draw other events.
@@ -104,8 +105,8 @@ def states_from_pickle(state: Mapping[str, Any]) -> dict[int, tuple[str, float]]
     return {code: (name, math.nan) for name, code in state["_names"]}
 
 
-#: A campaign's point has this parameter, with the value 2, if the first release would refuse or
-#: misread its surface files. Like every parameter, it enters the point's seed.
+#: A campaign's point has this parameter, with the value 2, if a reader of format version 1 would
+#: refuse or misread its surface files. Like every parameter, it enters the point's seed.
 LATER_READER = "surface_reader"
 
 
@@ -117,7 +118,7 @@ def needs_later_reader(
     has_free_T_comment: bool,
     has_flow_along_beam: bool,
 ) -> bool:
-    """Tell from the fields of their `Traits` whether surface files are beyond the first release."""
+    """Tell from the fields of their `Traits` whether surface files need campaign version 2."""
     binary = {(width, kind) for width, kind in layouts if kind != "text"}
     return bool(
         binary - {(34, "float32"), (72, "float32"), (16, "float64")}
@@ -128,10 +129,10 @@ def needs_later_reader(
     )
 
 
-# What each release can read. An older qstat would pass over a parameter that it does not know, and
+# What each format version can hold. A reader would pass over a parameter that it does not know, and
 # make other numbers. So a file gets the lowest version whose readers know all that the file uses.
 
-#: The largest m/T, and the largest (mu - m)/T of fermions, that the first release takes.
+#: The largest m/T, and the largest (mu - m)/T of fermions, in version 1 of any format.
 FIRST_RATIO, FIRST_EDGE = 1e12 * (1 + 1e-9), 1e9 * (1 + 1e-9)
 
 _FIRST_FORMATS = ("npy", "hdf5", "root")

@@ -135,7 +135,7 @@ def _copy_input(folder: str, checksum: str, original: str) -> None:
 
 def sweep(manifest: Manifest) -> None:
     """Delete the temporary manifests and inputs that killed runs left in a finished folder."""
-    # Older releases gave every temporary input the stem "qstat".
+    # In a folder of format version 1 to 3, a temporary input may have the stem "qstat".
     stems = {
         "qstat",
         *(checksum for point in manifest.plan.all_points for checksum in point.inputs),
