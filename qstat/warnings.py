@@ -65,7 +65,7 @@ class AccuracyWarning(QstatWarning):
 
 
 class CampaignWarning(QstatWarning):
-    """A campaign has a point without events, or its folder keeps points that are not asked for."""
+    """A campaign has points without events, outside their table, or no longer asked for."""
 
 
 class IdleClusterWarning(QstatWarning):

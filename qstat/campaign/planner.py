@@ -28,7 +28,6 @@ from qstat.campaign.plan import (
     MAX_SHARD_SIZE,
     MAX_SHARDS,
     NO_EVENTS,
-    QUANTITIES,
     CampaignError,
     Plan,
     PointPlan,
@@ -42,6 +41,7 @@ from qstat.campaign.shares import WHOLE, as_share, digest_of, is_marked, shares
 from qstat.campaign.store.folder import existing_manifest
 from qstat.campaign.store.formats import FORMATS
 from qstat.campaign.store.manifest import Manifest
+from qstat.campaign.tables import on_points_outside
 from qstat.events.output import MAX_EVENTS, Events
 from qstat.events.sources import NoCells
 from qstat.warnings import CampaignWarning, Remarks, labelled, warn
@@ -74,14 +74,14 @@ def read_plan(
 ) -> Survey:
     """Read and check a campaign file. If `out` is marked as planned, check only this `share`."""
     workers, share = as_integer("workers", workers, 1, MAX_THREADS), as_share(share)
-    home, place = os.path.dirname(os.path.abspath(path)), repr(os.fspath(path))
+    inputs, place = Inputs(path), repr(os.fspath(path))
     with blaming(place):
         document = read_document(path)
         check_keys(document, ("seed", "format", "shard_size", "job"), "a campaign")
         jobs: Any = document.get("job")
         for job in jobs if isinstance(jobs, list) else ():
             if isinstance(job, dict):
-                sources.expand_patterns(job, home)
+                sources.expand_patterns(job, inputs.home)
         seed = as_integer("seed", required(document, "seed"), 0, 2**256)
         size = as_count(
             "shard_size", document.get("shard_size", _DEFAULT_SHARD_SIZE), MAX_SHARD_SIZE
@@ -90,7 +90,6 @@ def read_plan(
         requests, digest = requests_of(jobs), digest_of(document)
     FORMATS[format].require()
 
-    inputs = Inputs(home)
     manifest = None if out is None else existing_manifest(os.path.abspath(out))
     planner = _Planner(seed, size, format, inputs, _MOST_KEPT_BYTES * keeps_set_ups)
     points: dict[int, PointPlan] = {}
@@ -105,16 +104,18 @@ def read_plan(
         points |= planner.points_for(unchecked, workers, advance)
         ordered = tuple(points[index] for index in range(len(requests)))
         _check_together(requests, ordered)
+        is_partial = len(unchecked) < len(requests)
+        # One share's count would mislead, and the run that marked the folder has given the whole.
+        outside = [] if is_partial else on_points_outside(path, requests, ordered, inputs.locate)
         inputs.require_unchanged()
-    warn(planner.remarks + one_of_each_kind(points[index] for index in unchecked))
+    warn(planner.remarks + one_of_each_kind(points[index] for index in unchecked) + outside)
     plan = Plan(seed, format, ordered, _least_version(jobs, ordered))
-    is_partial = len(unchecked) < len(requests)
     return Survey(plan, inputs.paths, digest, manifest, is_partial, planner.set_ups)
 
 
 def _least_version(jobs: list[dict[str, Any]], points: tuple[PointPlan, ...]) -> int:
     guessed = any("surface" in job and "surface_format" not in job for job in jobs)
-    drawn = (laws.law_of(point) for point in points if point.quantity != EVENTS)
+    drawn = (laws.law_of(point.parameters) for point in points if point.quantity != EVENTS)
     return 2 if guessed or not all(law.in_first_domain for law in drawn) else 1
 
 
@@ -197,8 +198,7 @@ class _Planner:
         size = as_count("shard_size", values.get("shard_size", self.shard_size), MAX_SHARD_SIZE)
         names = request.name, request.label, folder_name(index, request.name)
         if not of_events:
-            quantity = as_choice("quantity", values.get("quantity", "momentum"), QUANTITIES)
-            parameters = laws.plan(request.kind, quantity, values, self.inputs.register)
+            quantity, parameters = laws.plan(request.kind, values, self.inputs.register)
             point = PointPlan(*names, quantity, parameters, count, size, seed=0)
             point = self._sealed(point, laws.remarks_on(parameters))
             laws.draw_function(point, self.inputs.locate, 0)(0)

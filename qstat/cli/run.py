@@ -16,6 +16,7 @@ from qstat.campaign.planner import Survey, read_plan
 from qstat.campaign.reports import FailedPoints, failure_lines
 from qstat.campaign.runner import execute, foresee, prepare, shard_bytes
 from qstat.campaign.shares import WHOLE
+from qstat.campaign.tables import WITHOUT_TABLE, can_use_table
 from qstat.cli.display.progress import progress
 from qstat.cli.display.streams import say
 
@@ -99,6 +100,8 @@ def _describe(survey: Survey, out: str | None, share: tuple[int, int]) -> None:
         total += needed
     shards = sum(point.shards for point in points)
     print(f"{len(points)} points, {shards} shards, about {total} bytes ({size(total)})")
+    if unused := sum("table" in p.parameters and not can_use_table(p.parameters) for p in points):
+        print(f"no table can serve {unused} of the points that name one: they have {WITHOUT_TABLE}")
     if out is not None:
         _, needed = foresee(survey, out, share)
         print(f"this run would write about {size(needed)} to {out}", flush=True)

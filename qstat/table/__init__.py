@@ -133,7 +133,11 @@ class Table:
 
     @property
     def M(self) -> Floats:
-        """The grid's values of mu/m. In qstat's own tables they vary with A, and form a matrix."""
+        """The grid's values of mu/m.
+
+        They form a matrix, with a row for each A, in qstat's own tables and in those that were made
+        for a campaign.
+        """
         if self._contents.axis_name == "M":
             return self._contents.axis
         return 1 - self._contents.axis / self.A[:, None]

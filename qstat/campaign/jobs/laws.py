@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
@@ -13,10 +13,9 @@ from qstat import species
 from qstat._parameters import STATISTICS, WEIGHTS, CheckedLaw, as_q
 from qstat._support.arguments import as_choice, as_real
 from qstat._support.units import Energy, if_too_hot, in_one_unit, named_bounds
-from qstat.campaign.plan import Locate, PointPlan
+from qstat.campaign.plan import QUANTITIES, Locate, PointPlan, Register
 from qstat.campaign.plan.toml import as_energy, required
 from qstat.sampler import METHODS, Sampler, seek
-from qstat.table import Table
 from qstat.table.defaults import Default
 from qstat.warnings import Remarks
 
@@ -30,10 +29,9 @@ KEYS = {
 VECTORS = ("velocity", "bounds")
 
 
-def plan(
-    kind: str, quantity: str, values: dict[str, Any], add_input: Callable[[str, object], str]
-) -> dict[str, Any]:
-    """Return a point's checked parameters. ``add_input(key, path)`` gives a file's checksum."""
+def plan(kind: str, values: dict[str, Any], register: Register) -> tuple[str, dict[str, Any]]:
+    """Return a point's checked quantity and parameters."""
+    quantity = as_choice("quantity", values.get("quantity", "momentum"), QUANTITIES)
     ends = [as_energy("bounds", end) for end in _vector(values, "bounds", "low", "high")]
     if kind != "A":
         law = _gas(kind, values, ends)
@@ -47,13 +45,13 @@ def plan(
     if ends:  # JSON has no infinity
         law["bounds"] = [ends[0].value, None if ends[1].value == math.inf else ends[1].value]
     if "table" in values:
-        law["table"] = add_input("table", values["table"])
+        law["table"] = register("table", values["table"])
     if "velocity" in values:
         if quantity != "four_momentum":
             raise ValueError('velocity needs quantity = "four_momentum"')
         parts = _vector(values, "velocity", "vx", "vy", "vz")
         law["velocity"] = [as_real("velocity", part) + 0.0 for part in parts]
-    return law
+    return quantity, law
 
 
 def remarks_on(parameters: dict[str, Any]) -> Remarks:
@@ -95,23 +93,22 @@ def _arguments(parameters: dict[str, Any]) -> dict[str, Any]:
     return arguments
 
 
-def law_of(point: PointPlan) -> CheckedLaw:
-    return CheckedLaw.from_arguments(**_arguments(point.parameters))
+def law_of(parameters: dict[str, Any]) -> CheckedLaw:
+    return CheckedLaw.from_arguments(**_arguments(parameters))
+
+
+def sampler_of(point: PointPlan, locate: Locate) -> Sampler:
+    given = point.parameters
+    table = locate(given["table"]) if "table" in given else Default.TABLE
+    return (Sampler if "A" in given else Sampler.from_physical)(
+        **_arguments(given), method=given["method"], table=table, rng=point.seed
+    )
 
 
 def draw_function(point: PointPlan, locate: Locate, start: int) -> Callable[[int], NDArray[Any]]:
     """Return a function that makes the point's next n draws, beginning with draw `start`."""
-    given = point.parameters
-    table = _table(given["table"], locate(given["table"])) if "table" in given else Default.TABLE
-    sampler = (Sampler if "A" in given else Sampler.from_physical)(
-        **_arguments(given), method=given["method"], table=table, rng=point.seed
-    )
+    sampler = sampler_of(point, locate)
     seek(sampler, start)
     if point.quantity == "four_momentum":
-        return partial(sampler.four_momenta, velocity=given.get("velocity"))
+        return partial(sampler.four_momenta, velocity=point.parameters.get("velocity"))
     return sampler.sample if point.quantity == "momentum" else sampler.kinetic_energies
-
-
-@lru_cache(maxsize=2)
-def _table(checksum: str, path: str) -> Table:
-    return Table.load(path)

@@ -21,7 +21,7 @@ class LawFit:
     """A test of the distribution of |p| in the rest frame, and of four-momenta's mean velocity."""
 
     def __init__(self, point: PointPlan, draws: int) -> None:
-        law = law_of(point)
+        law = law_of(point.parameters)
         distribution = Distribution(law)
         self._quantity, self._unit, self._a = point.quantity, law.unit, law.a
         v = self._velocity = np.array(point.parameters.get("velocity", (0.0, 0.0, 0.0)))
