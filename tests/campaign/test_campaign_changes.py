@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 import pytest
+from digests import digest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -111,6 +112,17 @@ def test_any_history_of_scans_gives_the_numbers_of_a_fresh_folder(tmp_path_facto
     assert {
         p.parameters["A"] for p in campaign.load(home / "out", retired=True) if p.read().size
     } == seen
+
+
+def test_a_half_finished_folder_of_format_4_resumes(cli):
+    """Never regenerate this folder. It has added, retired and empty points."""
+    data = Path(__file__).parents[1] / "data"
+    shutil.copytree(data / "campaign-v4-half", "out")
+    assert run_quietly(data / "campaign-v4-half.toml", "out") == campaign.runner.Outcome(3, 3, 0)
+    found = digest(*(point.read() for point in campaign.load("out")))
+    assert found == "1915a155a21e5c87e04e079c6da7f324"
+    assert [point.count for point in campaign.load("out", retired=True)] == [20, 20, 10, 0, 20]
+    assert cli("verify out")[0] == 0
 
 
 class TestStaleRuns:

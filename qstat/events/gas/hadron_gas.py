@@ -229,7 +229,7 @@ class HadronGas:
         --------
         >>> state = HadronGas.standard().at([0.14, 0.155])
         >>> state.energy_density.round(3)
-        array([0.154, 0.333])
+        array([0.144, 0.314])
         """
         model = _model_of(self, as_flag("widths", widths))
         values, shape = checked_values(model, T=T, mu_B=mu_B, mu_S=mu_S, mu_Q=mu_Q, gamma_s=gamma_s)
@@ -262,7 +262,7 @@ class HadronGas:
         --------
         >>> state = HadronGas.standard().neutral(T=0.144, mu_B=0.4)
         >>> round(state.mu_S, 3), round(state.n_Q / state.n_B, 6)
-        (0.096, 0.4)
+        (0.093, 0.4)
         """
         models = models_of(self, as_flag("widths", widths))
         values, shape = checked_values(

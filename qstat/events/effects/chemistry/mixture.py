@@ -72,7 +72,7 @@ class Mixture:
         self._start = lru_cache(maxsize=4)(self._at_freeze_out)
 
     def _potentials(
-        self, T: float, T_chem: float, mu: tuple[float, ...], own: tuple[float, ...]
+        self, T: float, T_chem: float, mu: tuple[float, ...], own: tuple[float, ...] | float = 0.0
     ) -> dict[int, float]:
         """Return each species' mu, by Newton's method in ln(volume) and frozen hadrons' mu/T.
 
@@ -100,7 +100,7 @@ class Mixture:
         return {K_SHORT: neutral, K_LONG: neutral} | result
 
     def _at_freeze_out(
-        self, T: float, mu: tuple[float, ...], own: tuple[float, ...]
+        self, T: float, mu: tuple[float, ...], own: tuple[float, ...] | float
     ) -> tuple[Floats, Floats]:
         potentials = (self._charges * mu).sum(axis=1) + own
         self._refuse_condensation(potentials, f"at T_chem={T!r}")

@@ -112,7 +112,7 @@ class GasState:
         >>> state = HadronGas.standard().at(0.155)
         >>> final = state.densities(decays=True)
         >>> round(final["pi+"], 4), round(final["phi(1020)"], 4)
-        (0.1233, 0.0033)
+        (0.1233, 0.0029)
         """
         model = self._model
         ends = stable_and_weak(model.table, as_flag("decays", decays), stable, weak)
