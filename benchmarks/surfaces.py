@@ -46,7 +46,7 @@ def rows() -> Iterator[str]:
         "osu-hydro, 16 columns of 17 digits": (osu_hydro_rows(100), "%23.16E", {"T": 0.15}),
     }
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*viscous")
+        warnings.filterwarnings("ignore", ".*(viscous|open at both ends)")
         path = Path(scratch, "surface.dat")
         for name, (table, style, options) in cases.items():
             np.savetxt(path, table, style)

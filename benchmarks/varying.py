@@ -17,7 +17,7 @@ import time
 start = time.perf_counter()
 import numpy
 numpy_seconds = time.perf_counter() - start
-import qstat
+import numpy.random, qstat
 start = time.perf_counter()
 qstat.Sampler(1, statistics="fermi", rng=1)
 print(time.perf_counter() - start, numpy_seconds)

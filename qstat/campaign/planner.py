@@ -99,7 +99,6 @@ def read_plan(
             owned = zip(manifest.plan.points, shares(manifest.plan, share), strict=True)
             points = {i: point for i, (point, own) in enumerate(owned) if point.count and not own}
     unchecked = {i: request for i, request in enumerate(requests) if i not in points}
-    planner.sound.update(requests[i].series for i in points)
     with blaming(place), meter(len(unchecked)) as advance:
         points |= planner.points_for(unchecked, workers, advance)
         ordered = tuple(points[index] for index in range(len(requests)))
@@ -121,17 +120,22 @@ def _least_version(jobs: list[dict[str, Any]], points: tuple[PointPlan, ...]) ->
 
 def _check_together(requests: list[Request], points: tuple[PointPlan, ...]) -> None:
     """Refuse repeated points, too many shards, and options with which no surface works."""
-    sound = {request.series for request, point in zip(requests, points, strict=True) if point.count}
+    pairs = list(zip(requests, points, strict=True))
+    if unplanned := [
+        (request, point) for request, point in pairs if point.failure and not point.count
+    ]:
+        sound = {request.series for request, point in pairs if point.count}
+        for request, point in unplanned:
+            if request.series not in sound:
+                raise _fault(request, point.failure)
     seeds, shards = set(), 0
-    for request, point in zip(requests, points, strict=True):
+    for request, point in pairs:
         shards += point.shards
         if point.seed in seeds:
             raise _fault(request, "the scan has this point twice")
         if shards > MAX_SHARDS:
             many = f"the plan has {shards} shards or more, and the limit is {MAX_SHARDS}"
             raise _fault(request, f"{many}: raise shard_size")
-        if point.failure and not point.count and request.series not in sound:
-            raise _fault(request, point.failure)
         seeds.add(point.seed)
 
 

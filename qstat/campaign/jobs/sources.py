@@ -156,9 +156,10 @@ def _wave(numbers: dict[str, Any]) -> dict[str, Any]:
     for key, other in ("rho", "beta"), ("eta_max", "y_max"):
         if key not in numbers and other not in numbers:
             raise ValueError(f"the key {key!r} is missing; {other!r} can take its place")
-    wave = QuietWave(**numbers)
     # Format version 1 has no beta or y_max, and its readers refuse a rho or eta_max of None.
-    parameters = {key: getattr(wave, key) for key in draws.BLAST_WAVE_KEYS}
+    parameters = {
+        key: numbers.get(key, getattr(QuietWave, key, None)) for key in draws.BLAST_WAVE_KEYS
+    }
     return parameters | {key: numbers[key] for key in draws.LATER_WAVE_KEYS if key in numbers}
 
 

@@ -29,7 +29,9 @@ def continued(old: Plan, new: Plan) -> Plan:
     by_seed, by_label = {p.seed: p for p in binding}, {(p.name, p.label): p for p in binding}
     points = []
     for point, match in zip(new.points, matches, strict=True):
-        if match:
+        if match is point:  # a job array's task has taken it from the manifest
+            points.append(point)
+        elif match:
             failure = match.failure if point.count else point.failure
             points.append(replace(point, folder=match.folder, failure=failure))
         elif rival := by_seed.get(point.seed) or by_label.get((point.name, point.label)):

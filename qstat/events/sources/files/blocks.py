@@ -72,14 +72,17 @@ def block_of(layout: Layout, rows: Rows, done: int, path: str | None, options: O
     diffuses = layout.reaches(values, DIFFUSION)
     is_flat = layout.format.may_be_flat and not layout.reaches(values, ("eta", "ds3"), ROUNDED_ZERO)
 
-    extras = {"lines": lines, "numbers": numbers} if options.skips_bad else {"lines": lines}
+    extras: dict[str, NDArray[Any]] = {"lines": lines}
+    if options.skips_bad:
+        extras["numbers"] = numbers
     for name in filter(layout.__contains__, NET_DENSITIES):
         extras[name] = values[layout.columns.index(name)].astype(np.float32)
+    extras["energy"] = layout.in_gev(values, "e")[0].astype(np.float32)
     if options.are_plain and (found := sound_music_cells(layout, values, options.skips_bad)):
         return Block(found | extras, Geometry.MILNE, True, sieve, 0, diffuses, is_flat)
 
     bad_velocities = _check_rows(layout, rows, done, sieve)
-    stress, energy = layout.stress(values), layout.in_gev(values, "e")[0]
+    stress = layout.stress(values)
     if options.eta_width is None:
         vectors = _vectors(layout, values, options, sieve)
     else:
@@ -89,9 +92,7 @@ def block_of(layout: Layout, rows: Rows, done: int, path: str | None, options: O
     size = None if options.cell_size is None else np.full(lines.size, options.cell_size)
     cells, kept = assemble(vectors, T, mu, options.y_max, size, sieve, stress)
 
-    arrays = {"energy": energy} | extras
-    if kept is not None:
-        arrays = {name: array[kept] for name, array in arrays.items()}
+    arrays = extras if kept is None else {name: array[kept] for name, array in extras.items()}
     arrays |= {name: getattr(cells, name) for name in PER_CELL}
     if cells.stress is not None:
         arrays["stress"] = cells.stress

@@ -13,6 +13,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qstat._support.arguments import as_choice, as_flag, as_real
 from qstat._support.arrays import Floats
@@ -325,15 +326,13 @@ class _Reader:
         for file in own:
             arrays["stress"][BULK_ROW, file.cells] = 0
 
-    def _densities(self, energy: Floats, arrays: Arrays) -> Arrays:
+    def _densities(self, energy: NDArray[np.float32], arrays: Arrays) -> Arrays:
         """Take the value of `Cells.densities` out of the arrays.
 
         A code that does not evolve a charge writes zeros, so a column of them counts as absent.
         Only an n_Q of zeros differs from none, and it counts if the user has named the columns.
         """
-        found = (
-            {"e": energy.astype(np.float32)} if all("e" in f.layout for f in self._files) else {}
-        )
+        found = {"e": energy} if all("e" in f.layout for f in self._files) else {}
         for name in [name for name in NET_DENSITIES if name in arrays]:
             if (column := arrays.pop(name)).any() or (name == "n_Q" and self.columns):
                 found[name] = column

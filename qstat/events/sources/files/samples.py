@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats
 from qstat.events.sources.cells import Cells, spread_points
@@ -26,7 +27,7 @@ class RowSample:
         self._seen += values.shape[1]
 
 
-def energy_sample(cells: Cells, energy: Floats) -> Floats | None:
+def energy_sample(cells: Cells, energy: NDArray[np.float32]) -> Floats | None:
     """Return the value of `Cells.energy_sample`, given the energy density of every cell."""
     if not energy.any():
         return None

@@ -20,7 +20,7 @@ from qstat.events.sources.files.layout import Layout
 from qstat.events.sources.files.names import FLOW, POSITION, SHEAR, SIGMA
 
 _VECTORS = (*FLOW, *SIGMA, *POSITION)  # in the order of the rows from loops.U0 on
-_IN_GEV = ("T", *POTENTIALS, "e", *SHEAR, "Pi")
+_IN_GEV = ("T", *POTENTIALS, *SHEAR, "Pi")
 _T = loops.U0 + len(_VECTORS)
 #: The rows of the compiled pass's result that hold each array of a block.
 _ROWS: dict[str, int | slice] = {
@@ -32,8 +32,7 @@ _ROWS: dict[str, int | slice] = {
     "position": slice(loops.POSITION, _T),
     "T": _T,
     "mu": slice(_T + 1, _T + 4),
-    "energy": _T + 4,
-    "stress": slice(_T + 5, None),
+    "stress": slice(_T + 4, None),
 }
 _CHECKED = slice(loops.U_SQUARED, _T + 4)
 
