@@ -8,6 +8,7 @@ from scipy import stats
 
 Q = {"bose": -1, "boltzmann": 0, "fermi": 1}
 DATA = Path(__file__).parent / "data"
+#: These values, and those of envelopes.json, come from 30-digit quadrature.
 LAWS = json.loads((DATA / "laws.json").read_text())
 PAPER = [(2 / 3, 0, "bose"), (2, 0.993, "bose"), (4.536, 0, "fermi"), (13.609, 0.9989, "fermi")]
 

@@ -1,4 +1,18 @@
-"""Other projects' files, which are not in this repository; see docs/internals/development.md."""
+"""Other projects' files, which are not in this repository.
+
+surfaces/
+    osu-hydro.dat, osu-hydro-contravariant.dat, vhlle-slice.dat.xz, and five named music-*.dat.
+    These are the test surfaces of frzout and iSS, and runs of vHLLE and MUSIC. The tests pin their
+    yields, so other runs will not do.
+particle-tables/smash/
+    SMASH's particles.txt and decaymodes.txt.
+particle-tables/thermal-fist/
+    Thermal-FIST's list.dat and decays.dat.
+particle-tables/iss/
+    iSS's pdg-SMASH.dat, pdg-s95pv1.dat and pdg-urqmd_v3.3+.dat.
+spectra/
+    alice-pbpb-2760.csv, with ALICE's spectra in the form that examples/blast_wave_fit.py reads.
+"""
 
 import os
 from pathlib import Path

@@ -54,7 +54,7 @@ def events_holding(
 
     mean = _tried_mean(emitter, hadrons, pieces)
     if mean is None and cells.T.min() < WARM and not options.conserve:
-        # The quicker sum may serve only if the full one, which releases took, gives the same count.
+        # Seeds depend on the count from the full sum, so the quicker sum must give the same one.
         quick, doubt = summed_mean(True), _QUICK_DOUBT * emitter.candidates_per_event
         if quick > doubt and hadrons // (quick + doubt) == hadrons // (quick - doubt):
             mean = quick

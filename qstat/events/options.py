@@ -1,4 +1,9 @@
-"""The options that choose the physics, shared by Python, the command line and campaigns."""
+"""The options that choose the physics, shared by Python, the command line and campaigns.
+
+All three build `Options` with `checked_options`. A new option is a field of `Options`, an argument
+of `generate` and `yields`, a flag, and a line in pipeline.py. Campaigns take it as a key from the
+field.
+"""
 
 from __future__ import annotations
 

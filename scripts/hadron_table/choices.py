@@ -1,4 +1,9 @@
-"""Which states the table has, and every figure that does not follow from the rules."""
+"""Which states the table has, and every figure that does not follow from the rules.
+
+After a change here, run `make hadrons`. A test compares the file with the script whenever the same
+edition of `pdg` is installed. Any change to the figures changes the events of a seed, and the
+checksum that campaigns keep. So a newer PDG edition must become a further table beside this one.
+"""
 
 from __future__ import annotations
 

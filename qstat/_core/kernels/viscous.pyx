@@ -1,6 +1,11 @@
 """Viscous corrections to the momenta of candidates (trial hadrons), and the mean share kept.
 
 PTB is the momentum map of Pratt, Torrieri and Bernhard; docs/guides/viscosity.md has the formulas.
+
+The corrections are even in the momentum, so one candidate stands for both p and -p. It is kept with
+their mean outward flux over its value at the speed of light, and then takes one sign in proportion
+to the flux. With PTB a time-like cell loses no candidate. The other two forms draw twice as many,
+and keep the share (1 + delta)/2. These bounds hold for any stress.
 """
 
 from libc.stdint cimport uint64_t

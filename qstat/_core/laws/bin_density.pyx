@@ -7,6 +7,9 @@ itself, over positions t from 0 at `low` to 1 at the bin's top. z is computed as
 that does not cancel. Every scale is taken out of the integrand, so only the result can leave the
 range of a double.
 
+The panels end at fixed distances from the Fermi edge, or from the bin's start, and stop 40 T above
+it. Further panels shrink towards p = 0 where the mass or a boson's pole is near.
+
 The same panels integrate the flux through a receding surface element, over the bin of the momenta
 that are fast enough to overtake the element.
 """

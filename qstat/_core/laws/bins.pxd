@@ -84,7 +84,16 @@ cdef inline Envelopes bin_envelope(
 ) noexcept nogil:
     """Return a three-piece envelope over the positions in a bin. `peak` is an upper bound on D.
 
-    docs/internals/algorithm.md derives the pieces.
+    The envelope is flat, and then follows the tangent exponential from a knee above the mode,
+    unless the flat piece alone has less area. Its height is the smaller of `peak` and a bound on
+    the bin up to the knee:
+
+    - With a Fermi edge, that bound is p^2 E^w at the top, times the occupation number at the
+      bottom.
+    - Without one, it is p^2 E^w/(k + c) at the top, times (k + c)/(expm1(k) + c) at the bottom.
+      The first factor never falls, and the second never rises.
+
+    A bin that starts at 0 also gets a linear piece, since p^2 E^w is convex.
     """
     cdef vec zero = splat(0.0)
     cdef vec lowest = kinetic_at(laws.a, origin)

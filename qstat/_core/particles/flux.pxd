@@ -7,7 +7,9 @@
 #            (s0 + s v)^2 / (4 s v)   where |s0| < s v
 #            0                        otherwise
 #
-# W never falls with p. If s0 < 0, W vanishes below a threshold momentum.
+# W never falls with p. If s0 < 0, W vanishes below a threshold momentum. For a time-like element W
+# is constant, so |p| keeps its rest-frame distribution. The angle comes from inverting a linear
+# density, and needs no rejection.
 
 from ..simd.vector cimport absolute, less, maximum, select, splat, sqrt, vec
 

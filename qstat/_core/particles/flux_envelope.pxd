@@ -1,6 +1,17 @@
 # The envelope of D W for a space-like element; D is in laws/density.pxd, and W in flux.pxd.
-# The envelope is flat from the threshold to a momentum above the mode, the "knee", and then
-# exponential. docs/internals/algorithm.md has the derivation.
+# The envelope is flat from the threshold p0 to a momentum p1 above the mode, the "knee", and then
+# exponential.
+#
+# W never falls, so on the flat part D W <= W(p1) max D. That maximum is bounded both by the
+# envelope of D, and by p1^2 E1^w times the occupation number at p0.
+#
+# W/(p - p0)^2 never rises, because v is concave in p. D is log-concave above the mode, and its
+# logarithm has the slope -decay at p1. So at p1 + d,
+#
+#     D W <= D(p1) W(p1) (1 + d/(p1 - p0))^2 exp(-decay d)
+#
+# An exponential with the rate decay/2 bounds that. The envelope scales with the thermal speed and
+# follows the threshold, so a cold gas costs no more than a hot one.
 
 from ..laws.density cimport (
     ScaledLaws, decay_at, energy_of, headroom, momentum_of, past_mode, phase_space,

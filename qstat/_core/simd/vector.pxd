@@ -4,6 +4,24 @@
 # where it is a plain double. It is declared `long double` only so that Cython keeps its type
 # through arithmetic with scalars. A scalar that is assigned to a vec, or takes part in a
 # division, needs splat().
+#
+# To keep every path's bits the same, kernels use only these primitives, and never libm. A kernel
+# may touch a buffer up to the next multiple of eight elements. Formulas are inline functions in
+# .pxd files, which the batches and the scalar single calls share. A new primitive needs a form in
+# each header of this folder; vector_portable.h defines what it does.
+#
+# ARM differs from x86-64 in these ways, and each has a rule for all of qstat:
+#
+# - Compilers fuse a product and a sum. The build forbids that, and `make test-arm` searches the
+#   machine code for it.
+# - libm, BLAS and parts of NumPy round otherwise. Whatever reaches a stream, long sums included,
+#   uses the kernels' functions or events/numerics/, and NumPy only for arithmetic and roots.
+# - NEON's minimum and maximum treat NaN and -0 otherwise. The primitives compare and select.
+# - `char` has no sign. Text is read as `unsigned char`.
+# - `long double` has 113 bits, or 53 on macOS. Only the tests' oracles compute with it.
+# - A double beyond an integer's range converts otherwise. Bound it before the cast.
+# - Threads may see stores out of order. Shared data is written at import or under the GIL, and
+#   results are read after a lock.
 
 from libc.stdint cimport uint64_t
 

@@ -2,6 +2,11 @@
 
 Cold cells need many small boxes and a fine rule over mass, yet beside warmer ones they emit only
 the lightest hadrons, if any. Leaving them out changes the last bits, so no seed may depend on it.
+
+The brightest cells are summed first. A set of cells is left out from the mass at which a bound on
+their hadrons falls below 1e-8 of the sum so far, and the rule over mass follows the coldest cell
+that still counts. Events with `conserve` keep the full sum. So does `hadrons=` if the number of
+events could depend on the difference.
 """
 
 from __future__ import annotations

@@ -1,7 +1,24 @@
 """The paper's set-up, steps 1 to 7, in units of T.
 
 Each equation is solved for the kinetic energy, in a bracket that is proven to hold exactly one
-root; docs/internals/algorithm.md has the proofs.
+root. For fermions and classical gases the density is log-concave, so each equation has only one.
+
+For bosons, let e = E/m, v = p/E, and G = d ln D/d ln p. Eq. (7) is G = 2 - j with j = 2, and
+Eq. (9) is the same with j = 1. In the notation of density.pxd it reads exp(-gap) = R, where
+
+    R = exp(k) (1 - a H(e)),    H = e v^2 / (j + w v^2)
+
+R starts at 1, and it rises exactly where Phi(e) = (1 - H')/H exceeds a.
+
+    Eq. (7), w = 0    Phi = 1/e
+    Eq. (7), w = 1    Phi = 6 e / (3 e^2 - 1)
+    Eq. (9), w = 0    Phi < 0
+    Eq. (9), w = 1    Phi = e (2 e^2 - 3) / ((2 e^2 - 1) (e^2 - 1))
+
+In the first two cases Phi falls, so R rises at most once and then falls, and there is one mode. In
+the third, R only falls, and there is one root. In the last, Phi has one peak, 0.5279 at e = 1.6127.
+So three roots need a < 0.5279, and the two solutions of Phi = a separate them. Each outer root is
+found in its own bracket, and the one with the steeper line is taken.
 """
 
 from libc.math cimport INFINITY, fabs, sqrt

@@ -2,7 +2,10 @@
 
 The density has one mode, so across a strip it lies between its values at the two ends. The upper
 bound is the hat, the lower is the squeeze, and their ratio is the stretch. The last strip on the
-right is an exponential tail of the same area.
+right is an exponential tail of the same area. For a bin, the strips start from its highest point.
+
+One 64-bit word gives a strip and a height. If the height falls under the squeeze, it serves as the
+position in the strip too. Any other word takes the exact test.
 """
 
 from libc.math cimport INFINITY

@@ -1,4 +1,4 @@
-"""Exact totals of B, S and Q in every event; docs/internals/emission.md explains the method."""
+"""Exact totals of B, S and Q in every event; totals.pyx explains the method."""
 
 from __future__ import annotations
 

@@ -2,7 +2,8 @@
 
 P is a Fourier sum over angles phi of exp(sum of z (exp(i q.phi) - 1)), where a class has the mean z
 and the charges q. In a large volume most terms vanish, so the grid of angles is built one charge
-at a time, and the negligible terms are dropped at each step.
+at a time, and the negligible terms are dropped at each step. A strongly suppressed class gets a
+tilt of its own (see totals.pyx), to keep its relative accuracy.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from qstat.events.effects.charges.ensemble import Ensemble, find_tilts
 
 _NEGLIGIBLE = -34.0  # a term with a lower exponent is dropped
 _MOST_POINTS = 3e8  # the most grid points that are tried for one charge
-_MOST_KEPT = 5e6
+_MOST_KEPT = 5e6  # the most terms that the sum may have
 _PIECE = 1 << 17
 _ROUNDING = 1e-11  # the rounding error of a probability, over the sum of its terms' moduli
 _RARE = 1e-4  # a smaller ratio of probabilities is recomputed, with tilts of its own

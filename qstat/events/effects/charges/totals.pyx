@@ -1,8 +1,21 @@
-"""Poisson numbers of hadrons, given their total charges; see docs/internals/emission.md.
+"""Poisson numbers of hadrons, given their total charges.
 
 A *class* is the hadrons with the same conserved charges. It belongs to the *level* of its first
 non-zero charge, or to a last level if it is neutral. Within a level, classes with that charge
 +1 make one *pool*, those with -1 another, and all others a third.
+
+The mean of each class is that of `yields`, times exp(theta . charges), where theta makes the wanted
+totals the mean. This *tilt* does not change the distribution at fixed totals. With B, S and Q:
+
+1. The numbers of baryons and antibaryons are drawn from Bessel's distribution, given their
+   difference.
+2. The event goes on with the Skellam probability that strange mesons supply the missing S, over
+   that probability's maximum. Their numbers then follow Bessel's distribution.
+3. The other mesons do the same for Q. After a rejection the event starts again.
+
+The third pool of a level, which holds deuterons for instance, is drawn freely before its step. An
+event needs 1.2 to 1.7 tries at any volume. A gas that lacks the mesons for a step needs more, in
+proportion to the spread of that charge.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Strong and electromagnetic decays; docs/guides/decays.md explains them."""
+"""The decays of an event's hadrons; docs/guides/decays.md explains them."""
 
 from __future__ import annotations
 

@@ -9,6 +9,7 @@ With k = mu sinh(a) and p = mu sinh(b), the daughter's E dN/d^3p is the sum over
 The flux through the surface favours ancestors that move with the flow. That adds a dipole D, in
 which the integrand is f (E mu cosh(a) - m mu cosh(b)) / k. In the terms of `Distribution`,
 f1 = D / k and f2 = F - mu cosh(a) f1 (Mazeliauskas et al., arXiv:1809.11049). Energies are over T.
+Each ancestor's part is then scaled to its exact yield.
 """
 
 from __future__ import annotations

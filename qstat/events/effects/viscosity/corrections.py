@@ -1,4 +1,7 @@
-"""What each cell's stress does to its hadrons; docs/guides/viscosity.md has the definitions."""
+"""What each cell's stress does to its hadrons; docs/guides/viscosity.md has the definitions.
+
+The coefficients are Chebyshev series in T, the three potentials and Pi.
+"""
 
 from __future__ import annotations
 

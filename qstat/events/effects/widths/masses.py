@@ -1,4 +1,8 @@
-"""The bins that bound the Breit-Wigner distributions of broad states in events."""
+"""The bins that bound the Breit-Wigner distributions of broad states in events.
+
+A candidate takes a bin of masses, a momentum at the bin's lowest mass, and a mass in the bin. It is
+kept with the ratio of the two occupation numbers.
+"""
 
 from __future__ import annotations
 

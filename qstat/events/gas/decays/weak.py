@@ -1,4 +1,4 @@
-"""The weak decays of hyperons and K_S; docs/reference/table-formats.md has their file's format."""
+"""The weak decays of hyperons and K_S; the top of tables/weak-decays.txt explains its format."""
 
 from __future__ import annotations
 

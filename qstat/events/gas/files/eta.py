@@ -1,6 +1,7 @@
 """The radiative decays of the eta, which tables of hadrons alone leave out.
 
-They are 44% of its decays, so scaling the other channels up would make far too many pions.
+They are 44% of its decays, so scaling the other channels up would make far too many pions. The
+missing channels get what the ratios lack of 1, or their usual share if nothing is lacking.
 """
 
 from __future__ import annotations

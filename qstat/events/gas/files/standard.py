@@ -1,4 +1,4 @@
-"""The table that ships with qstat; docs/reference/table-formats.md has its format."""
+"""The table that ships with qstat; the top of tables/hadrons.txt explains its format."""
 
 from __future__ import annotations
 

@@ -91,7 +91,10 @@ class Duke(_ForUrqmd):
 
 
 class Oscar1997(_ForUrqmd):
-    """OSCAR1997A, in fixed columns. Events are numbered from 1, and empty ones leave gaps."""
+    """OSCAR1997A, in fixed columns. Events are numbered from 1, and empty ones leave gaps.
+
+    Duke's osc2u also read this format until July 2015, but took K1(1270) for K0*(1430).
+    """
 
     name = "oscar1997"
     usual_bytes = (44, 257), (0, 0)

@@ -1,7 +1,7 @@
 """A short cut for the rows of a production run, which are MUSIC's and have no fault.
 
 One compiled pass gives the same cells as the general steps of blocks.py. Any other block is left to
-those steps, which also name its faults.
+those steps, which also name its faults. A property test holds the two ways equal.
 """
 
 from __future__ import annotations
