@@ -132,6 +132,7 @@ def _in_words(physics: Options) -> str:
         f"{physics.viscosity} viscosity ({' and '.join(parts) or 'no stress'})": physics.viscosity,
         "exact charges": physics.conserve,
         "decays": physics.decays,
+        "weak decays": bool(physics.weak),
         "widths": physics.widths,
     }
     used = " and ".join(words for words, is_on in effects.items() if is_on)

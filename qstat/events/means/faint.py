@@ -20,7 +20,7 @@ from qstat.events.fireball import Fireball
 from qstat.events.gas.codes import charge_rows, signs_of
 from qstat.events.means.integrals import FamilyCells, add_or_halve, densities
 
-WARM = 0.1  # GeV; if no cell is colder, the full sum is as fast
+WARM = 0.05  # GeV; if no cell is colder, the full sum is quick enough, and keeps its bits
 _NEGLIGIBLE = 1e-8  # the most that one set of faint cells adds, as a share of a number
 _RANGES = 32  # ranges of mass, in each of which a set of cells is either summed or left out
 

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from functools import cache, lru_cache
 
-from qstat._support.shipped import FOLDER
 from qstat._support.units import HBAR_C
 from qstat.events.gas.codes import K0, K_SHORT
-from qstat.events.gas.files.standard import fits_standard, standard_table
+from qstat.events.gas.files.standard import body_of, fits_standard, read_shipped, standard_table
 from qstat.events.gas.particle_table import Channel, ParticleTable, State
 
 FILE_NAME = "weak-decays.txt"
@@ -51,24 +49,15 @@ def _extended(table: ParticleTable, codes: tuple[int, ...]) -> ParticleTable:
 @cache
 def weak_states() -> dict[int, State]:
     """Return the states that can decay weakly, antiparticles included, by their codes."""
-    path = os.path.join(FOLDER, FILE_NAME)
-    with open(path, encoding="utf-8") as file:
-        text = file.read()
-    try:
-        return parse(text)
-    except (ValueError, LookupError) as error:
-        raise ValueError(f"{path} is damaged ({error!r}): install qstat again") from None
+    return read_shipped(FILE_NAME, parse)
 
 
 def parse(text: str) -> dict[int, State]:
-    lines = [line for line in text.splitlines() if line.strip()[:1] not in ("", "#")]
-    if lines[0] != FORMAT or lines[-1] != "end":
-        raise ValueError(f"expected {FORMAT!r} first and 'end' last")
     table = standard_table()
     named = {state.name: state for state in table}
     named["K(S)0"] = table[K0]._replace(pdg=K_SHORT, name="K(S)0", strangeness=0)
     states: list[State] = []
-    for line in lines[1:-1]:
+    for line in body_of(text, FORMAT):
         first, *others = line.split()
         if line.startswith(" "):
             channel = Channel(float(first), tuple(named[name].pdg for name in others))

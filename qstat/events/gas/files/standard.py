@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Callable
 from functools import cache
+from typing import TypeVar
 
 from qstat._support.shipped import FOLDER
 from qstat.events.gas.identity import Pole
@@ -13,6 +15,7 @@ from qstat.events.gas.particle_table import Channel, ParticleTable, State
 FILE_NAME = "hadrons.txt"
 FORMAT = "qstat-hadrons 1"
 NO_ANTIPARTICLE = "-"
+_Parsed = TypeVar("_Parsed")
 
 
 def standard_table() -> ParticleTable:
@@ -26,13 +29,25 @@ def standard_codes() -> tuple[int, ...]:
 
 @cache
 def _shipped() -> tuple[ParticleTable, tuple[int, ...]]:
-    path = os.path.join(FOLDER, FILE_NAME)
+    return read_shipped(FILE_NAME, parse)
+
+
+def read_shipped(name: str, parse: Callable[[str], _Parsed]) -> _Parsed:
+    path = os.path.join(FOLDER, name)
     with open(path, encoding="utf-8") as file:
         text = file.read()
     try:
         return parse(text)
     except (ValueError, LookupError) as error:
         raise ValueError(f"{path} is damaged ({error!r}): install qstat again") from None
+
+
+def body_of(text: str, format: str) -> list[str]:
+    """Return the lines between that of the format and the end, without blank ones and comments."""
+    lines = [line for line in text.splitlines() if line.strip()[:1] not in ("", "#")]
+    if lines[0] != format or lines[-1] != "end":
+        raise ValueError(f"expected {format!r} first and 'end' last")
+    return lines[1:-1]
 
 
 def fits_standard(code: int, name: str, mass: float) -> bool:
@@ -45,11 +60,8 @@ def fits_standard(code: int, name: str, mass: float) -> bool:
 
 def parse(text: str) -> tuple[ParticleTable, tuple[int, ...]]:
     """Return the table and the emitted codes. The physics is checked by the tests, not here."""
-    lines = [line for line in text.splitlines() if line.strip()[:1] not in ("", "#")]
-    if lines[0] != FORMAT or lines[-1] != "end":
-        raise ValueError(f"expected {FORMAT!r} first and 'end' last")
     blocks: list[tuple[list[str], list[list[str]]]] = []
-    for line in lines[1:-1]:
+    for line in body_of(text, FORMAT):
         if line.startswith(" "):
             blocks[-1][1].append(line.split())
         else:
