@@ -6,6 +6,7 @@ with c = k_B = 1, and the chemical potential includes the rest mass.
 """
 
 import os as _os
+import typing as _typing
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
@@ -73,8 +74,14 @@ def simd_path() -> str:
     return _active_path()
 
 
-def __getattr__(name: str) -> _ModuleType:
-    """These submodules are imported on use."""
-    if name in ("campaign", "events", "species"):
-        return _import_module(f"qstat.{name}")
-    raise AttributeError(f"module 'qstat' has no attribute {name!r}")
+if _typing.TYPE_CHECKING:  # a type checker that saw __getattr__ would accept any name
+    from qstat import campaign as campaign
+    from qstat import events as events
+    from qstat import species as species
+else:
+
+    def __getattr__(name: str) -> _ModuleType:
+        """These submodules are imported on use."""
+        if name in ("campaign", "events", "species"):
+            return _import_module(f"qstat.{name}")
+        raise AttributeError(f"module 'qstat' has no attribute {name!r}")

@@ -5,7 +5,17 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ForwardRef,
+    Literal,
+    NamedTuple,
+    TypeAlias,
+    TypeVar,
+    Union,
+    get_args,
+)
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,18 +25,29 @@ from qstat._core.laws.scaling import checked_bin, scaled_law
 from qstat._core.simd.dispatch import active_path
 from qstat._released import FIRST_EDGE, FIRST_RATIO
 from qstat._support.arguments import as_choice, as_real, brief
-from qstat._support.arrays import as_reals, as_vectors
+from qstat._support.arrays import Scalar, as_reals, as_vectors
 from qstat._support.quantities import require_plain
 
 if TYPE_CHECKING:  # NumPy imports its generators on first use, which keeps start-up short
     from numpy.random import BitGenerator, Generator, SeedSequence
+else:  # typing.get_type_hints follows these references
+    BitGenerator = ForwardRef("np.random.BitGenerator", module=__name__)
+    Generator = ForwardRef("np.random.Generator", module=__name__)
+    SeedSequence = ForwardRef("np.random.SeedSequence", module=__name__)
 
-Seed: TypeAlias = "int | np.integer[Any] | Sequence[int] | SeedSequence | BitGenerator | Generator"
+# Python 3.10 cannot join a ForwardRef with the operator |.
+Seed: TypeAlias = Union[int, np.integer[Any], Sequence[int], SeedSequence, BitGenerator, Generator]  # noqa: UP007
+Statistics: TypeAlias = Literal["bose", "fermi", "boltzmann"]
+#: A name, or values of q. ArrayLike would let any string pass.
+StatisticsArray: TypeAlias = (
+    Statistics | Scalar | Sequence[float] | Sequence[Sequence[float]] | NDArray[Any]
+)
+Weight: TypeAlias = Literal["number", "energy"]
 Bounds: TypeAlias = Sequence[ArrayLike] | NDArray[Any]
 _Value = TypeVar("_Value")
 
-STATISTICS = {-1: "bose", 0: "boltzmann", 1: "fermi"}
-WEIGHTS = ("number", "energy")
+STATISTICS: dict[int, Statistics] = {-1: "bose", 0: "boltzmann", 1: "fermi"}
+WEIGHTS: tuple[Weight, ...] = get_args(Weight)
 
 _Q_OF_NAME = {
     **dict.fromkeys(["bose", "bose einstein"], -1),

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,8 @@ from qstat._core.laws import number_density as kernels
 from qstat._parameters import (
     NO_MU,
     Bounds,
+    Statistics,
+    StatisticsArray,
     as_q,
     bound_arrays,
     describe_frame_fault,
@@ -24,7 +26,9 @@ from qstat._parameters import (
 )
 from qstat._support.arguments import as_flag
 from qstat._support.arrays import (
+    Floats,
     MemoryAdvice,
+    Scalar,
     as_reals,
     as_scalar,
     common_shape,
@@ -35,16 +39,38 @@ from qstat._support.arrays import (
 _JOB = 1 << 14  # elements between two chances for Ctrl-C
 
 
+@overload
+def number_density(
+    mass: Scalar,
+    T: Scalar,
+    mu: Scalar = NO_MU,
+    *,
+    kinetic_mu: Scalar | None = None,
+    statistics: Statistics | Scalar,
+    degeneracy: Scalar = 1,
+    bounds: Sequence[Scalar] | None = None,
+) -> float: ...
+@overload
 def number_density(
     mass: ArrayLike,
     T: ArrayLike,
     mu: ArrayLike = NO_MU,
     *,
     kinetic_mu: ArrayLike | None = None,
-    statistics: ArrayLike,
+    statistics: StatisticsArray,
     degeneracy: ArrayLike = 1,
     bounds: Bounds | None = None,
-) -> Any:
+) -> Floats: ...
+def number_density(
+    mass: ArrayLike,
+    T: ArrayLike,
+    mu: ArrayLike = NO_MU,
+    *,
+    kinetic_mu: ArrayLike | None = None,
+    statistics: StatisticsArray,
+    degeneracy: ArrayLike = 1,
+    bounds: Bounds | None = None,
+) -> float | Floats:
     """Compute the number density of an ideal gas in its rest frame, without any condensate.
 
     Parameters
@@ -64,6 +90,10 @@ def number_density(
         The density in natural units (hbar = c = k_B = 1): GeV^3, if the arguments are in GeV. It is
         0 or inf where it is too small or too large for a double.
 
+    See Also
+    --------
+    energy_density, flux, chemical_potential, Distribution.number_density
+
     Examples
     --------
     >>> round(number_density(0, T=1, statistics="bose", degeneracy=2), 6)  # 2 zeta(3) / pi^2
@@ -74,16 +104,38 @@ def number_density(
     return _density(0, mass, T, mu, kinetic_mu, statistics, degeneracy, bounds)
 
 
+@overload
+def energy_density(
+    mass: Scalar,
+    T: Scalar,
+    mu: Scalar = NO_MU,
+    *,
+    kinetic_mu: Scalar | None = None,
+    statistics: Statistics | Scalar,
+    degeneracy: Scalar = 1,
+    bounds: Sequence[Scalar] | None = None,
+) -> float: ...
+@overload
 def energy_density(
     mass: ArrayLike,
     T: ArrayLike,
     mu: ArrayLike = NO_MU,
     *,
     kinetic_mu: ArrayLike | None = None,
-    statistics: ArrayLike,
+    statistics: StatisticsArray,
     degeneracy: ArrayLike = 1,
     bounds: Bounds | None = None,
-) -> Any:
+) -> Floats: ...
+def energy_density(
+    mass: ArrayLike,
+    T: ArrayLike,
+    mu: ArrayLike = NO_MU,
+    *,
+    kinetic_mu: ArrayLike | None = None,
+    statistics: StatisticsArray,
+    degeneracy: ArrayLike = 1,
+    bounds: Bounds | None = None,
+) -> float | Floats:
     """Compute the energy density of an ideal gas in its rest frame, without any condensate.
 
     Parameters
@@ -97,6 +149,10 @@ def energy_density(
         The energy density, including the rest mass, in natural units: GeV^4, if the arguments are
         in GeV. The relative error is below 1e-10. The result is 0 or inf where it is too small or
         too large for a double.
+
+    See Also
+    --------
+    Distribution.energy_density, Distribution.pressure
 
     Examples
     --------
@@ -112,18 +168,44 @@ def energy_density(
     return _density(1, mass, T, mu, kinetic_mu, statistics, degeneracy, bounds)
 
 
+@overload
+def flux(
+    mass: Scalar,
+    T: Scalar,
+    mu: Scalar = NO_MU,
+    *,
+    kinetic_mu: Scalar | None = None,
+    statistics: Statistics | Scalar,
+    velocity: Sequence[float] | None = None,
+    u: Sequence[float] | None = None,
+    dsigma: Sequence[float] | None = None,
+    degeneracy: Scalar = 1,
+) -> float: ...
+@overload
 def flux(
     mass: ArrayLike,
     T: ArrayLike,
     mu: ArrayLike = NO_MU,
     *,
     kinetic_mu: ArrayLike | None = None,
-    statistics: ArrayLike,
+    statistics: StatisticsArray,
     velocity: ArrayLike | None = None,
     u: ArrayLike | None = None,
     dsigma: ArrayLike | None = None,
     degeneracy: ArrayLike = 1,
-) -> Any:
+) -> Floats: ...
+def flux(
+    mass: ArrayLike,
+    T: ArrayLike,
+    mu: ArrayLike = NO_MU,
+    *,
+    kinetic_mu: ArrayLike | None = None,
+    statistics: StatisticsArray,
+    velocity: ArrayLike | None = None,
+    u: ArrayLike | None = None,
+    dsigma: ArrayLike | None = None,
+    degeneracy: ArrayLike = 1,
+) -> float | Floats:
     """Compute the mean number of particles that cross a surface element outwards.
 
     This is the integral of ``max(p.dsigma, 0) f(p.u) d^3p / ((2 pi)^3 E)``, times the degeneracy.
@@ -162,15 +244,35 @@ def flux(
     return _map(partial(fluxes, velocity is not None), *gas, frame=frame)
 
 
+@overload
+def chemical_potential(
+    mass: Scalar,
+    T: Scalar,
+    density: Scalar,
+    *,
+    statistics: Statistics | Scalar,
+    degeneracy: Scalar = 1,
+    kinetic: bool = False,
+) -> float: ...
+@overload
 def chemical_potential(
     mass: ArrayLike,
     T: ArrayLike,
     density: ArrayLike,
     *,
-    statistics: ArrayLike,
+    statistics: StatisticsArray,
     degeneracy: ArrayLike = 1,
     kinetic: bool = False,
-) -> Any:
+) -> Floats: ...
+def chemical_potential(
+    mass: ArrayLike,
+    T: ArrayLike,
+    density: ArrayLike,
+    *,
+    statistics: StatisticsArray,
+    degeneracy: ArrayLike = 1,
+    kinetic: bool = False,
+) -> float | Floats:
     """Compute the chemical potential at which an ideal gas has a given number density.
 
     Parameters
@@ -180,7 +282,7 @@ def chemical_potential(
     density
         The number density in the rest frame, in natural units: GeV^3, if the mass is in GeV.
     kinetic
-        If True, return mu - mass, which the samplers take as `kinetic_mu`. Use this when T and the
+        If True, return mu - mass, which the samplers take as ``kinetic_mu``. Use this if T and the
         Fermi energy are far below the mass, since mu itself then has few digits left for them.
 
     Returns
@@ -194,6 +296,10 @@ def chemical_potential(
     ValueError
         If a parameter is out of range; the message gives its index. For bosons that would condense,
         it gives the critical density.
+
+    See Also
+    --------
+    number_density : The inverse of this function.
 
     Examples
     --------
@@ -214,10 +320,10 @@ def _density(
     T: ArrayLike,
     mu: ArrayLike,
     kinetic_mu: ArrayLike | None,
-    statistics: ArrayLike,
+    statistics: StatisticsArray,
     degeneracy: ArrayLike,
     bounds: Bounds | None,
-) -> Any:
+) -> float | Floats:
     mu, kinetic = one_mu(mu, kinetic_mu)
     gas = mass, T, "kinetic_mu" if kinetic else "mu", mu, statistics, degeneracy, kinetic
     if bounds is None and not weight:
@@ -233,12 +339,12 @@ def _map(
     T: ArrayLike,
     name: str,
     value: ArrayLike,
-    statistics: ArrayLike,
+    statistics: StatisticsArray,
     degeneracy: ArrayLike,
     kinetic: bool,
     bounds: Bounds | None = None,
     frame: dict[str, NDArray[Any]] | None = None,
-) -> Any:
+) -> float | Floats:
     q = as_q(statistics) if isinstance(statistics, str) else statistics
     given = {"mass": mass, "T": T, name: value, "statistics": q, "degeneracy": degeneracy}
     arrays = {key: as_reals(key, each) for key, each in given.items()}

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat._core.laws.rejection.paper import FIELDS, solve_rows, status_of
-from qstat._parameters import CheckedLaw
-from qstat._support.arrays import as_reals
+from qstat._parameters import CheckedLaw, Statistics, Weight
+from qstat._support.arrays import Floats, Scalar, as_reals
 
 
 @dataclass(frozen=True)
@@ -22,30 +22,30 @@ class Envelope:
 
     Attributes
     ----------
-    x_m : float
+    x_m
         The position of the maximum of S.
-    S_m : float
+    S_m
         The maximum of S. It has the paper's normalisation, as do `y_minus`, `y_plus` and `y_inf`,
         so all four underflow to 0 beyond A (1 - M) = 745.
-    log_S_m : float
+    log_S_m
         The natural logarithm of `S_m`, which does not underflow.
-    x_l : float
+    x_l
         The point where the linear piece touches S: the root of Eq. (9) with the largest S/x.
-    x_minus : float
+    x_minus
         The lower end of the flat piece.
-    x_plus : float
+    x_plus
         The upper end of the flat piece.
-    x_u : float
+    x_u
         The point where the exponential piece touches S. There S has fallen to ``S_m / e``.
-    decay : float
+    decay
         The rate at which the exponential piece falls, the paper's lambda.
-    y_minus : float
+    y_minus
         The integral of the envelope up to `x_minus`.
-    y_plus : float
+    y_plus
         The integral of the envelope up to `x_plus`.
-    y_inf : float
+    y_inf
         The integral of the whole envelope.
-    acceptance : float
+    acceptance
         The fraction of trials that are accepted: the integral of S, divided by `y_inf`.
     """
 
@@ -62,7 +62,11 @@ class Envelope:
     acceptance: float
     log_S_m: float
 
-    def __call__(self, x: ArrayLike) -> Any:
+    @overload
+    def __call__(self, x: Scalar) -> float: ...
+    @overload
+    def __call__(self, x: ArrayLike) -> Floats: ...
+    def __call__(self, x: ArrayLike) -> float | Floats:
         """Evaluate the comparison function S'(x) of the paper's Eq. (17).
 
         It has the paper's normalisation, so it lies above ``x^2 E^w / (exp(A (E - M)) + q)`` and
@@ -91,7 +95,7 @@ class Envelope:
 
 
 def solve_envelope(
-    A: float, M: float = 0.0, *, statistics: str | int, weight: str = "number"
+    A: float, M: float = 0.0, *, statistics: Statistics | int, weight: Weight = "number"
 ) -> Envelope:
     """Compute the paper's comparison function, or envelope, without using a table.
 
@@ -99,6 +103,10 @@ def solve_envelope(
     ----------
     A, M, statistics, weight
         As for `Sampler`, except that fermions need A (M - 1) <= 1e9.
+
+    See Also
+    --------
+    Table.precompute : Solve for the envelopes on a whole grid.
 
     Examples
     --------

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property, partial
-from typing import Any, overload
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -13,7 +13,16 @@ from qstat._broadcast import Request
 from qstat._core.laws.one_law import Cursor, PreparedLaw
 from qstat._core.particles.plain import from_one_law
 from qstat._core.random.stream import key_from, own_tickets, split_key
-from qstat._parameters import NO_MU, STATISTICS, WEIGHTS, CheckedLaw, Seed, as_bit_generator
+from qstat._parameters import (
+    NO_MU,
+    STATISTICS,
+    WEIGHTS,
+    CheckedLaw,
+    Seed,
+    Statistics,
+    Weight,
+    as_bit_generator,
+)
 from qstat._support.arguments import as_choice, as_integer
 from qstat._support.arrays import (
     Output,
@@ -31,9 +40,11 @@ from qstat.distribution import Distribution
 from qstat.table.defaults import Default, TableArgument, grid_for
 from qstat.warnings import warn
 
+Method: TypeAlias = Literal["auto", "envelope", "strips"]
+
 # The position in a stream at which each method turns to strips. For "auto" it is about where the
 # paper's loop has cost as much as their set-up. It is part of the stream's definition.
-_STRIPS_FROM = {"auto": 4096, "envelope": 2**63, "strips": 0}
+_STRIPS_FROM: dict[Method, int] = {"auto": 4096, "envelope": 2**63, "strips": 0}
 METHODS = tuple(_STRIPS_FROM)
 
 _MAX_CHILDREN = 10_000_000
@@ -77,6 +88,10 @@ class Sampler:
         A seed or a NumPy generator, as for `numpy.random.default_rng`. The sampler takes two 64-bit
         numbers from it to seed a random stream of its own.
 
+    See Also
+    --------
+    qstat.sample : Draw with other parameters for each particle.
+
     Examples
     --------
     >>> sampler = Sampler(A=2 / 3, M=0, statistics="bose", weight="energy", rng=42)
@@ -90,10 +105,10 @@ class Sampler:
         A: float,
         M: float = 0.0,
         *,
-        statistics: str | int,
-        weight: str = "number",
+        statistics: Statistics | int,
+        weight: Weight = "number",
         bounds: tuple[float, float] | None = None,
-        method: str = "auto",
+        method: Method = "auto",
         table: TableArgument = Default.TABLE,
         rng: Seed | None = None,
     ) -> None:
@@ -107,10 +122,10 @@ class Sampler:
         mu: float = NO_MU,
         *,
         kinetic_mu: float | None = None,
-        statistics: str | int,
-        weight: str = "number",
+        statistics: Statistics | int,
+        weight: Weight = "number",
         bounds: tuple[float, float] | None = None,
-        method: str = "auto",
+        method: Method = "auto",
         table: TableArgument = Default.TABLE,
         rng: Seed | None = None,
     ) -> Sampler:
@@ -150,10 +165,10 @@ class Sampler:
         mu: float = NO_MU,
         *,
         kinetic_mu: float | None = None,
-        statistics: str | int | None = None,
-        weight: str = "number",
+        statistics: Statistics | int | None = None,
+        weight: Weight = "number",
         bounds: tuple[float, float] | None = None,
-        method: str = "auto",
+        method: Method = "auto",
         table: TableArgument = Default.TABLE,
         rng: Seed | None = None,
     ) -> Sampler:
@@ -216,15 +231,11 @@ class Sampler:
     @overload
     def sample(
         self,
-        size: Size,
+        size: Size | None = None,
         *,
         out: Output | None = None,
         dtype: DTypeLike | None = None,
         threads: int = 1,
-    ) -> Output: ...
-    @overload
-    def sample(
-        self, size: None = None, *, out: Output, dtype: DTypeLike | None = None, threads: int = 1
     ) -> Output: ...
     def sample(
         self,
@@ -233,7 +244,7 @@ class Sampler:
         out: Output | None = None,
         dtype: DTypeLike | None = None,
         threads: int = 1,
-    ) -> Any:
+    ) -> float | Output:
         """Draw magnitudes of the momentum in the rest frame of the gas.
 
         They are in the unit of the mass, or in units of mc for a dimensionless sampler.
@@ -250,6 +261,10 @@ class Sampler:
             The number of threads. The draws do not depend on it, nor on how they are divided among
             calls.
 
+        See Also
+        --------
+        kinetic_energies, four_momenta, qstat.sample
+
         Examples
         --------
         >>> a, b = (Sampler(A=1, statistics="fermi", rng=7) for _ in range(2))
@@ -262,6 +277,16 @@ class Sampler:
             return self._cursor.next()
         return self._fill(size, out, dtype, threads, kinetic=False)
 
+    @overload
+    def kinetic_energies(
+        self,
+        size: None = None,
+        *,
+        out: None = None,
+        dtype: DTypeLike | None = None,
+        threads: int = 1,
+    ) -> float: ...
+    @overload
     def kinetic_energies(
         self,
         size: Size | None = None,
@@ -269,7 +294,15 @@ class Sampler:
         out: Output | None = None,
         dtype: DTypeLike | None = None,
         threads: int = 1,
-    ) -> Any:
+    ) -> Output: ...
+    def kinetic_energies(
+        self,
+        size: Size | None = None,
+        *,
+        out: Output | None = None,
+        dtype: DTypeLike | None = None,
+        threads: int = 1,
+    ) -> float | Output:
         """Draw kinetic energies E - m, to full precision however cold the gas is.
 
         They are in the unit of the mass, or in units of mc^2 for a dimensionless sampler.
@@ -294,7 +327,7 @@ class Sampler:
         dtype: DTypeLike | None,
         threads: int,
         kinetic: bool,
-    ) -> Any:
+    ) -> float | Output:
         if out is None and dtype is None:
             drawn = self._cursor.few(size, threads, kinetic)
             if drawn is not None:
@@ -355,6 +388,11 @@ class Sampler:
             If the flow is too fast, if the element emits nothing or too little to sample, or if the
             element is space-like and the sampler has bounds.
 
+        See Also
+        --------
+        qstat.four_momenta : Draw with another distribution for each particle.
+        flux : The number of particles to draw.
+
         Examples
         --------
         >>> pions = Sampler.from_physical(mass=0.13957, T=0.155, statistics="bose", rng=1)
@@ -414,7 +452,7 @@ class Sampler:
         return draws / trials if trials else math.nan
 
     @property
-    def envelope_source(self) -> str:
+    def envelope_source(self) -> Literal["table", "solve"]:
         """This is ``"table"`` if the envelope came from a table, and ``"solve"`` if not."""
         return "table" if self._cursor.law.from_table else "solve"
 
@@ -454,17 +492,17 @@ class Sampler:
         return self._law.bounds
 
     @property
-    def statistics(self) -> str:
+    def statistics(self) -> Statistics:
         """The statistics, which is ``"bose"``, ``"fermi"`` or ``"boltzmann"``."""
         return STATISTICS[self._law.q]
 
     @property
-    def weight(self) -> str:
+    def weight(self) -> Weight:
         """The weight of the distribution, which is ``"number"`` or ``"energy"``."""
         return WEIGHTS[self._law.weight]
 
     @property
-    def method(self) -> str:
+    def method(self) -> Method:
         """The rejection method, which is ``"auto"``, ``"envelope"`` or ``"strips"``."""
         return self._method
 

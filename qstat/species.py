@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from qstat._parameters import Statistics
 from qstat._support.units import parse_energy
 
 if TYPE_CHECKING:
@@ -46,31 +47,31 @@ class Species:
 
     Attributes
     ----------
-    name : str
+    name
         The name, such as ``"pi+"``.
-    pdg : int
+    pdg
         The PDG code.
-    mass : float
+    mass
         The mass, in GeV. Neutrinos are massless, and a nucleus has the mass of its neutral atom.
-    statistics : str
+    statistics
         ``"bose"`` or ``"fermi"``.
-    degeneracy : int or None
+    degeneracy
         The number of internal states, such as spin, not counting the antiparticle. It is None for
         a nucleus of unknown spin.
-    charge : float
+    charge
         The electric charge, in units of e.
-    baryon_number : float
+    baryon_number
         The baryon number.
-    strangeness : int
+    strangeness
         The strangeness.
-    is_hadron : bool
+    is_hadron
         True for mesons, baryons and nuclei.
     """
 
     name: str
     pdg: int
     mass: float
-    statistics: str
+    statistics: Statistics
     degeneracy: int | None
     charge: float
     baryon_number: float
@@ -90,6 +91,10 @@ def find(particle: str | int) -> Species:
     ------
     ValueError
         If the tables lack the species or its mass. The message suggests similar names.
+
+    See Also
+    --------
+    Sampler.from_particle, HadronGas
 
     Examples
     --------

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -16,33 +17,68 @@ from qstat._parameters import (
     STATISTICS,
     Bounds,
     Seed,
+    Statistics,
+    StatisticsArray,
+    Weight,
     as_bit_generator,
     as_q,
     as_weight,
     one_mu,
 )
-from qstat._support.arrays import Output, Size, as_reals, as_scalar
+from qstat._support.arrays import Output, Scalar, Size, as_reals, as_scalar
 from qstat._support.threads import as_threads
 from qstat.table.defaults import default_grid
 
 _LONG = 1 << 13  # draws, from which on it pays to take over a generator's state
 
 
+@overload
+def sample(
+    mass: Scalar,
+    T: Scalar,
+    mu: Scalar = NO_MU,
+    *,
+    kinetic_mu: Scalar | None = None,
+    statistics: Statistics | Scalar,
+    weight: Weight = "number",
+    bounds: Sequence[Scalar] | None = None,
+    size: None = None,
+    rng: Seed | None = None,
+    out: None = None,
+    dtype: DTypeLike | None = None,
+    threads: int = 1,
+) -> float: ...
+@overload
 def sample(
     mass: ArrayLike,
     T: ArrayLike,
     mu: ArrayLike = NO_MU,
     *,
     kinetic_mu: ArrayLike | None = None,
-    statistics: ArrayLike,
-    weight: str = "number",
+    statistics: StatisticsArray,
+    weight: Weight = "number",
     bounds: Bounds | None = None,
     size: Size | None = None,
     rng: Seed | None = None,
     out: Output | None = None,
     dtype: DTypeLike | None = None,
     threads: int = 1,
-) -> Any:
+) -> Output: ...
+def sample(
+    mass: ArrayLike,
+    T: ArrayLike,
+    mu: ArrayLike = NO_MU,
+    *,
+    kinetic_mu: ArrayLike | None = None,
+    statistics: StatisticsArray,
+    weight: Weight = "number",
+    bounds: Bounds | None = None,
+    size: Size | None = None,
+    rng: Seed | None = None,
+    out: Output | None = None,
+    dtype: DTypeLike | None = None,
+    threads: int = 1,
+) -> float | Output:
     """Draw magnitudes of the momentum, each with its own mass, temperature and chemical potential.
 
     This needs no set-up, and is exact for all parameters that `Sampler` takes. For many draws with
@@ -85,6 +121,10 @@ def sample(
         If a parameter is out of range. The message gives its index and its value. Nothing has been
         drawn or written then.
 
+    See Also
+    --------
+    four_momenta, Sampler.sample, chemical_potential
+
     Examples
     --------
     >>> sample(mass=[0.138, 0.938], T=0.155, statistics=[-1, 1], size=(3, 2), rng=1).shape
@@ -92,9 +132,10 @@ def sample(
     >>> sample(0, T=1, statistics="bose", bounds=([1, 300], [2, 301]), rng=1).astype(int)
     array([  1, 300])
     """
-    return _draw(
+    result: float | Output = _draw(
         mass, T, mu, kinetic_mu, statistics, weight, bounds, None, size, rng, out, dtype, threads
     )
+    return result
 
 
 def four_momenta(
@@ -103,8 +144,8 @@ def four_momenta(
     mu: ArrayLike = NO_MU,
     *,
     kinetic_mu: ArrayLike | None = None,
-    statistics: ArrayLike,
-    weight: str = "number",
+    statistics: StatisticsArray,
+    weight: Weight = "number",
     bounds: Bounds | None = None,
     velocity: ArrayLike | None = None,
     u: ArrayLike | None = None,
@@ -131,6 +172,10 @@ def four_momenta(
         The flow and the surface element, as for `Sampler.four_momenta`. The components run along
         the last axis, and the other axes broadcast with the parameters.
 
+    See Also
+    --------
+    flux : The number of particles to draw.
+
     Examples
     --------
     >>> u = [[0.0, 0.0, 0.5], [0.3, -0.4, 1.2]]
@@ -152,8 +197,8 @@ def _draw(
     T: ArrayLike,
     mu: ArrayLike,
     kinetic_mu: ArrayLike | None,
-    statistics: ArrayLike,
-    weight: str,
+    statistics: StatisticsArray,
+    weight: Weight,
     bounds: Bounds | None,
     frame: tuple[ArrayLike | None, ArrayLike | None, ArrayLike | None] | None,
     size: Size | None,
@@ -187,7 +232,7 @@ def _draw(
 
 
 def _request(
-    mass: ArrayLike, T: ArrayLike, mu: ArrayLike, kinetic: bool, q: ArrayLike, weight: int
+    mass: ArrayLike, T: ArrayLike, mu: ArrayLike, kinetic: bool, q: object, weight: int
 ) -> Request:
     given = {"mass": mass, "T": T, "kinetic_mu" if kinetic else "mu": mu, "statistics": q}
     gas = {name: as_reals(name, value) for name, value in given.items()}

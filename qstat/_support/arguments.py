@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numbers
 import operator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from qstat._support.quantities import require_plain
+
+_Choice = TypeVar("_Choice", bound=str)
 
 
 def as_real(name: str, value: object) -> float:
@@ -40,9 +42,9 @@ def as_integer(name: str, value: Any, low: int, high: int) -> int:
     return number
 
 
-def as_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+def as_choice(name: str, value: object, choices: tuple[_Choice, ...]) -> _Choice:
     if isinstance(value, str) and value.lower() in choices:
-        return value.lower()
+        return value.lower()  # type: ignore[return-value]
     error = ValueError if isinstance(value, str) else TypeError
     raise error(f"{name}={brief(value)} must be one of {', '.join(map(repr, choices))}")
 

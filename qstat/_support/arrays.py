@@ -15,6 +15,7 @@ from qstat._support.arguments import as_integer, brief
 from qstat._support.quantities import require_plain
 from qstat.warnings import ArgumentWarning, warn
 
+Scalar: TypeAlias = float | np.floating[Any] | np.integer[Any]
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Indices: TypeAlias = NDArray[np.intp]

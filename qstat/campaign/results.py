@@ -40,23 +40,29 @@ class Point:
 
     Attributes
     ----------
-    name : str
+    name
         The name of the job.
-    label : str
+    label
         The name followed by the scanned values, which tells the points of a job apart.
-    parameters : dict
+    parameters
         The parameters of the distribution or of the source, as plain numbers and names.
-    units : dict
+    units
         The units of the parameters and of the results.
-    quantity : str
+    quantity
         What was drawn: ``"momentum"``, ``"four_momentum"``, ``"kinetic_energy"`` or ``"events"``.
-    count : int
+    count
         The number of draws or events. It is 0 if the point's surface is empty or unusable.
-    failure : str or None
-        Why the point could not be made, or None if it has not failed.
-    seed : int
-        The seed that gives the same numbers when it is passed to `Sampler` or `generate` as `rng`.
+    seed
+        The seed that gives the same numbers if it is passed to `Sampler` or `generate` as ``rng``.
     """
+
+    name: str
+    label: str
+    parameters: dict[str, Any]
+    units: dict[str, str]
+    quantity: str
+    count: int
+    seed: int
 
     def __init__(self, manifest: Manifest, plan: PointPlan) -> None:
         self._shards, self._recorded = manifest.shards(plan), manifest.recorded(plan)
@@ -67,6 +73,7 @@ class Point:
 
     @property
     def failure(self) -> str | None:
+        """Why the point could not be made, or None if it has not failed."""
         return self._plan.failure or None
 
     @property

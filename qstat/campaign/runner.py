@@ -38,11 +38,11 @@ class Outcome:
 
     Attributes
     ----------
-    made : int
+    made
         The shards that this run wrote.
-    kept : int
+    kept
         The shards of this run's part of the campaign that were already there and intact.
-    missing : int
+    missing
         The shards that other tasks of a job array have yet to write.
     """
 
@@ -88,6 +88,10 @@ def run(
     CampaignError
         If the file has an error, or contradicts the folder. Nothing is written then. It is also
         raised at the end of a run in which some points failed, once all the others are finished.
+
+    See Also
+    --------
+    load : Read the results.
     """
     return execute(path, out, workers, client, shard)
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 
 from qstat import Sampler, simd_path
+from qstat._parameters import Statistics
 from qstat.cli import options
 from qstat.cli.display import plots
 from qstat.cli.display.progress import progress
 from qstat.distribution.fit import Histogram
 
 EXAMPLE = "validate --method envelope --no-table -n 1e6 --seed 1"
-PAPER_CASES = {
+PAPER_CASES: dict[str, tuple[float, float, Statistics]] = {
     "a": (2 / 3, 0.0, "bose"),
     "b": (2.0, 0.993, "bose"),
     "c": (4.536, 0.0, "fermi"),

@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat._parameters import CheckedLaw
 from qstat._support.arguments import as_choice, as_integer
-from qstat._support.arrays import Floats, as_reals
+from qstat._support.arrays import Floats, Scalar, as_reals
 from qstat.distribution.curve import Curve, PointMass
 from qstat.distribution.quantiles import WORTH_A_TABLE, Quantiles
 
+MomentKind: TypeAlias = Literal["raw", "central", "standardized"]
+
+_MOMENT_KINDS: tuple[MomentKind, ...] = get_args(MomentKind)
 MAX_ORDER = 200
 _PIECE = 1 << 15  # arguments handled at a time, to bound temporaries
 _TABLE_PIECE = 1 << 20
 
 
 class Support(tuple[float, float]):
-    """SciPy's frozen distributions call `support`, and its `make_distribution` reads it."""
+    """The pair (low, high) that `Distribution.support` gives.
+
+    SciPy's frozen distributions call ``support()``, while `scipy.stats.make_distribution` reads it.
+    """
 
     def __call__(self) -> tuple[float, float]:
+        """Return the pair as a plain tuple."""
         return self[0], self[1]
 
 
@@ -45,7 +52,8 @@ class Distribution:
     """
 
     __make_distribution_version__ = "1.16.0"
-    parameters = ()  # it has none that SciPy could vary
+    #: The parameters that `scipy.stats.make_distribution` may vary, of which there are none.
+    parameters = ()
 
     def __init__(self, law: CheckedLaw) -> None:
         self._law = law
@@ -58,31 +66,59 @@ class Distribution:
     def __repr__(self) -> str:
         return f"<Distribution of {self._law}>"
 
-    def pdf(self, p: ArrayLike) -> Any:
+    @overload
+    def pdf(self, p: Scalar) -> float: ...
+    @overload
+    def pdf(self, p: ArrayLike) -> Floats: ...
+    def pdf(self, p: ArrayLike) -> float | Floats:
         """The probability density at the momentum `p`, per unit of momentum."""
         return _elementwise("p", p, lambda piece: np.exp(self._curve.logpdf(piece)))
 
-    def logpdf(self, p: ArrayLike) -> Any:
+    @overload
+    def logpdf(self, p: Scalar) -> float: ...
+    @overload
+    def logpdf(self, p: ArrayLike) -> Floats: ...
+    def logpdf(self, p: ArrayLike) -> float | Floats:
         """The logarithm of `pdf` at `p`. It is finite even where the density underflows."""
         return _elementwise("p", p, self._curve.logpdf)
 
-    def cdf(self, p: ArrayLike) -> Any:
+    @overload
+    def cdf(self, p: Scalar) -> float: ...
+    @overload
+    def cdf(self, p: ArrayLike) -> Floats: ...
+    def cdf(self, p: ArrayLike) -> float | Floats:
         """The probability of a momentum up to `p`."""
         return _elementwise("p", p, self._curve.cdf)
 
-    def sf(self, p: ArrayLike) -> Any:
+    @overload
+    def sf(self, p: Scalar) -> float: ...
+    @overload
+    def sf(self, p: ArrayLike) -> Floats: ...
+    def sf(self, p: ArrayLike) -> float | Floats:
         """The probability of a momentum above `p`."""
         return _elementwise("p", p, self._curve.sf)
 
-    def logcdf(self, p: ArrayLike) -> Any:
+    @overload
+    def logcdf(self, p: Scalar) -> float: ...
+    @overload
+    def logcdf(self, p: ArrayLike) -> Floats: ...
+    def logcdf(self, p: ArrayLike) -> float | Floats:
         """The logarithm of `cdf`, accurate even where that underflows or rounds to 1."""
         return _elementwise("p", p, self._curve.logcdf)
 
-    def logsf(self, p: ArrayLike) -> Any:
+    @overload
+    def logsf(self, p: Scalar) -> float: ...
+    @overload
+    def logsf(self, p: ArrayLike) -> Floats: ...
+    def logsf(self, p: ArrayLike) -> float | Floats:
         """The logarithm of `sf`, accurate even where that underflows or rounds to 1."""
         return _elementwise("p", p, self._curve.logsf)
 
-    def ppf(self, q: ArrayLike) -> Any:
+    @overload
+    def ppf(self, q: Scalar) -> float: ...
+    @overload
+    def ppf(self, q: ArrayLike) -> Floats: ...
+    def ppf(self, q: ArrayLike) -> float | Floats:
         """The momentum below which the fraction `q` of the draws lie: the inverse of `cdf`.
 
         As in SciPy, it is NaN for `q` outside [0, 1]. For arrays of 4096 values or more it is
@@ -90,7 +126,11 @@ class Distribution:
         """
         return self._quantiles(q, from_above=False)
 
-    def isf(self, q: ArrayLike) -> Any:
+    @overload
+    def isf(self, q: Scalar) -> float: ...
+    @overload
+    def isf(self, q: ArrayLike) -> Floats: ...
+    def isf(self, q: ArrayLike) -> float | Floats:
         """The momentum above which the fraction `q` of the draws lie: the inverse of `sf`.
 
         Use it far out in the tail, where ``1 - q`` would round to 1.
@@ -100,7 +140,7 @@ class Distribution:
     # The names that make_distribution looks for.
     ccdf, logccdf, icdf, iccdf = sf, logsf, ppf, isf
 
-    def _quantiles(self, q: ArrayLike, from_above: bool) -> Any:
+    def _quantiles(self, q: ArrayLike, from_above: bool) -> float | Floats:
         array = as_reals("q", q)
         if self._tables is None or array.size < WORTH_A_TABLE:
             return _elementwise("q", array, lambda piece: self._curve.quantiles(piece, from_above))
@@ -145,7 +185,7 @@ class Distribution:
             return float(weights @ (x - weights @ x) ** 2)
         return float(weights @ (x - weights @ x / curve.total) ** 2) / curve.total
 
-    def moment(self, order: float, kind: str = "raw") -> float:
+    def moment(self, order: float, kind: MomentKind = "raw") -> float:
         """A moment of the momentum: by default, the mean of ``p**order``.
 
         Parameters
@@ -158,7 +198,7 @@ class Distribution:
         if isinstance(order, float) and order.is_integer():  # as SciPy passes it
             order = int(order)
         order, curve = as_integer("order", order, 0, MAX_ORDER), self._curve
-        kind = as_choice("kind", kind, ("raw", "central", "standardized"))
+        kind = as_choice("kind", kind, _MOMENT_KINDS)
         if not order:
             return 1.0
         if isinstance(curve, PointMass):
@@ -213,7 +253,9 @@ class Distribution:
             return float(np.exp(exponent + (math.log(integral) if integral else -math.inf)))
 
 
-def _elementwise(name: str, values: ArrayLike, function: Callable[[Floats], Floats]) -> Any:
+def _elementwise(
+    name: str, values: ArrayLike, function: Callable[[Floats], Floats]
+) -> float | Floats:
     array = as_reals(name, values)
     result = np.empty(array.shape)
     source, target = array.reshape(-1), result.reshape(-1)

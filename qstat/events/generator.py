@@ -10,7 +10,7 @@ from qstat._support.arguments import as_integer
 from qstat._support.threads import as_threads
 from qstat.events.counting import event_numbers, events_holding
 from qstat.events.gas import HadronGas
-from qstat.events.options import Conserve, checked_options
+from qstat.events.options import Conserve, Viscosity, checked_options
 from qstat.events.output import MAX_EVENTS, Events, remarks_on
 from qstat.events.sources import BlastWave, Surface, cells_of
 from qstat.warnings import ArgumentWarning, warn
@@ -29,7 +29,7 @@ def generate(
     widths: bool = False,
     stable: Iterable[str | int] | None = None,
     weak: bool | Iterable[str | int] = False,
-    viscosity: str | None = None,
+    viscosity: Viscosity | None = None,
     shear: bool = True,
     bulk: bool = True,
     conserve: Conserve = None,
@@ -100,11 +100,17 @@ def generate(
 
     Warns
     -----
-    qstat.QstatWarning
+    `qstat.QstatWarning`
         If the viscous stress exceeds the pressure in some cells, if the hadrons lose over a fifth
         of the shear stress, or if the shear tensor is far from transverse and traceless. There is
         also a warning if a file's viscous columns are ignored, if its energy density is far from
         that of the gas, or if `first` is given without `rng`.
+
+    See Also
+    --------
+    yields : The mean numbers of hadrons, without drawing any.
+    spectra : The mean spectra of a blast wave.
+    Events.write : Write the events to a file.
 
     Examples
     --------

@@ -25,9 +25,9 @@ _LARGEST_PT = 1e6  # GeV
 class Spectrum(NamedTuple):
     """The mean spectrum and elliptic flow of one species, over all rapidities of an event."""
 
-    #: The spectrum dN/dpT of one event, in 1/GeV, with the shape of `pt`.
+    #: The spectrum dN/dpT of one event, in 1/GeV, with the shape of ``pt``.
     dN_dpt: Floats
-    #: The mean of cos(2 phi), with the shape of `pt`. The azimuth phi is measured from the x axis.
+    #: The mean of cos(2 phi), or 0 where there are no hadrons. phi is measured from the x axis.
     v2: Floats
 
 
@@ -60,15 +60,13 @@ def spectra(
 
     Returns
     -------
-    dict
-        For each PDG code or name, a named pair of arrays with the shape of `pt`. ``dN_dpt`` is the
-        spectrum of one event, in 1/GeV. ``v2`` is the mean of cos(2 phi), or 0 where there are no
-        hadrons. They are accurate to 1e-6. With decays they are accurate to 0.3% up to 3 GeV, and
-        to 1% for photons.
+    BySpecies
+        For each PDG code or name, a `Spectrum` of two arrays with the shape of `pt`. They are
+        accurate to 1e-6. With decays they are accurate to 0.3% up to 3 GeV, and to 1% for photons.
 
     Warns
     -----
-    qstat.warnings.AccuracyWarning
+    `qstat.warnings.AccuracyWarning`
         If the spectra of decay products are less accurate than that. This happens if they are very
         rare, or if the gas is so cold and its flow so weak that few of them reach the `pt` asked
         for, up to 3 GeV.

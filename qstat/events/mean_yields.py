@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from qstat.events.gas import HadronGas, keyed_by_species
 from qstat.events.gas.by_species import BySpecies
-from qstat.events.options import Conserve, checked_options
+from qstat.events.options import Conserve, Viscosity, checked_options
 from qstat.events.pipeline import means_for
 from qstat.events.sources import BlastWave, Surface, cells_of
 from qstat.warnings import warn
@@ -20,7 +20,7 @@ def yields(
     widths: bool = False,
     stable: Iterable[str | int] | None = None,
     weak: bool | Iterable[str | int] = False,
-    viscosity: str | None = None,
+    viscosity: Viscosity | None = None,
     shear: bool = True,
     bulk: bool = True,
     conserve: Conserve = None,
@@ -34,9 +34,13 @@ def yields(
 
     Returns
     -------
-    dict
+    BySpecies
         The mean number for each PDG code; a species can also be looked up by its name. It holds
         the species of the gas or, with decays, those that are left after all decays.
+
+    See Also
+    --------
+    spectra, HadronGas.at
 
     Notes
     -----

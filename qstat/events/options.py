@@ -9,19 +9,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Final, Literal, NamedTuple, TypeAlias, get_args
 
 from qstat._support.arguments import as_choice, as_flag, as_integer, brief
 from qstat.events.gas import HadronGas, table_of
 from qstat.events.gas.decays.choices import Weak, stable_and_weak
 
-VISCOSITIES = ("ptb", "linear", "grad")
+Viscosity: TypeAlias = Literal["ptb", "linear", "grad"]
+
+VISCOSITIES: tuple[Viscosity, ...] = get_args(Viscosity)
 CHARGES = ("B", "S", "Q")
-MEAN = "mean"
+MEAN: Final = "mean"
 _LARGEST_TOTAL = 10**12
 
 #: The argument `conserve` as a user gives it.
-Conserve = Mapping[str, int | str] | str | None
+Conserve: TypeAlias = Mapping[str, int | Literal["mean"]] | Literal["mean"] | None
 #: Pairs of a conserved charge and its total, which is a number or MEAN, in the order of CHARGES.
 Conserved = tuple[tuple[str, int | str], ...]
 

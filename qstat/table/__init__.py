@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat._core.laws.rejection.grid import Grid
-from qstat._parameters import STATISTICS, WEIGHTS, as_q, as_weight
+from qstat._parameters import STATISTICS, WEIGHTS, Statistics, Weight, as_q, as_weight
 from qstat._support.arrays import Floats, as_reals
 from qstat._support.files import PathLike
 from qstat.table import file as table_file
@@ -67,8 +67,8 @@ class Table:
         A: ArrayLike,
         M: ArrayLike = 0.0,
         *,
-        statistics: str | int,
-        weight: str = "number",
+        statistics: Statistics | int,
+        weight: Weight = "number",
         progress: Callable[[int], object] | None = None,
     ) -> Table:
         """Make a table by solving for the envelope at every point of a grid.
@@ -117,14 +117,14 @@ class Table:
         table_file.write(path, self._contents)
 
     @property
-    def statistics(self) -> str:
+    def statistics(self) -> Statistics:
         """The statistics, which is ``"bose"``, ``"fermi"`` or ``"boltzmann"``."""
-        return self._contents.statistics
+        return STATISTICS[self._grid.q]
 
     @property
-    def weight(self) -> str:
+    def weight(self) -> Weight:
         """The weight of the distribution, which is ``"number"`` or ``"energy"``."""
-        return self._contents.weight
+        return WEIGHTS[self._grid.weight]
 
     @property
     def A(self) -> Floats:

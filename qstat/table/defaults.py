@@ -31,7 +31,7 @@ class Default(Enum):
         return "<default table>"
 
 
-TableArgument: TypeAlias = "Table | PathLike | Default | None"
+TableArgument: TypeAlias = Table | PathLike | Default | None
 
 
 def file_name(q: int, weight: int) -> str:

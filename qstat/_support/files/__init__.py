@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 from qstat._support.arguments import brief
 
-PathLike: TypeAlias = "str | os.PathLike[str]"
-Paths: TypeAlias = "PathLike | Iterable[PathLike]"
+PathLike: TypeAlias = str | os.PathLike[str]
+Paths: TypeAlias = PathLike | Iterable[PathLike]
 
 
 def sync(path: PathLike) -> None:

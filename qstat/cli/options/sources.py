@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Literal
 
 from qstat._support.arguments import brief
 from qstat.cli import options
@@ -227,7 +227,7 @@ def options_from(args: argparse.Namespace, gas: HadronGas) -> Options:
 def _totals(words: list[str]) -> Conserve:
     if [word.lower() for word in words] == [MEAN]:
         return MEAN
-    totals: dict[str, int | str] = {}
+    totals: dict[str, int | Literal["mean"]] = {}
     for word in words:
         if not (match := re.fullmatch(rf"([BQS])=([-+]?\d{{1,18}}|{MEAN})", word.strip(), re.I)):
             raise ValueError(

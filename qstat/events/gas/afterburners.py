@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from qstat._support.shipped import FOLDER
 from qstat.events.gas.files.standard import fits_standard
 from qstat.events.gas.identity import OLD_CODES
 from qstat.events.gas.particle_table import ParticleTable, State
 from qstat.species import Species
+
+Afterburner: TypeAlias = Literal["urqmd", "smash"]
 
 #: For each afterburner, the file format that can hold the fewest of its species.
 AFTERBURNERS = {"urqmd": "oscar1997", "smash": "smash"}

@@ -7,13 +7,14 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 from qstat._released import states_from_pickle
 from qstat.events.gas.identity import code_by_name
 from qstat.events.gas.particle_table import ParticleTable
 
 Value = TypeVar("Value")
+Other = TypeVar("Other")
 #: The name and the mass of some species in a gas's table, by code.
 Named = Mapping[int, tuple[str, float]]
 
@@ -61,16 +62,20 @@ class BySpecies(dict[int, Value]):
     def __delitem__(self, key: int | str) -> None:
         self.pop(key)
 
-    def get(self, key: int | str, default: Any = None) -> Any:
+    @overload
+    def get(self, key: int | str, default: None = None) -> Value | None: ...
+    @overload
+    def get(self, key: int | str, default: Other) -> Value | Other: ...
+    def get(self, key: int | str, default: Other | None = None) -> Value | Other | None:
         """Return the value for the PDG code or name `key`, or `default` if there is none."""
         return super().get(self.code_of(key), default)
 
-    def pop(self, key: int | str, *default: Any) -> Any:
+    def pop(self, key: int | str, *default: Other) -> Value | Other:
         """Remove the PDG code or name `key` and return its value, or else any `default`."""
         found: Any = self.code_of(key) if key in self else key  # so a KeyError has the user's key
         return super().pop(found, *default)
 
-    def setdefault(self, key: int | str, default: Any = None) -> Any:
+    def setdefault(self, key: int | str, default: Any = None) -> Value:
         """Return the value for the PDG code or name `key`, which is set to `default` if missing."""
         return super().setdefault(self.code_of(key), default)
 

@@ -5,21 +5,21 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, lru_cache, partial
-from typing import TypeVar
+from typing import TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qstat import species
 from qstat._support.arguments import as_choice, as_flag
-from qstat._support.arrays import Floats
+from qstat._support.arrays import Floats, Scalar
 from qstat._support.files import Paths
-from qstat.events.gas.afterburners import AFTERBURNERS, is_known, with_least_masses
+from qstat.events.gas.afterburners import AFTERBURNERS, Afterburner, is_known, with_least_masses
 from qstat.events.gas.by_species import BySpecies, names_in
 from qstat.events.gas.codes import FIRST_NUCLEUS, K0, K_LONG, K_SHORT, WIDEST_WEAK
 from qstat.events.gas.decays.tables import DecayTables, decays_of
 from qstat.events.gas.decays.weak import with_weak_decays
-from qstat.events.gas.files import read_table
+from qstat.events.gas.files import GasFormat, read_table
 from qstat.events.gas.files.standard import standard_codes, standard_table
 from qstat.events.gas.particle_table import ParticleTable, State
 from qstat.events.gas.strangeness import strange_quarks_in
@@ -100,7 +100,7 @@ class HadronGas:
         return gas
 
     @classmethod
-    def read(cls, path: Paths, format: str, *, decays: Paths | None = None) -> HadronGas:
+    def read(cls, path: Paths, format: GasFormat, *, decays: Paths | None = None) -> HadronGas:
         """Read a gas from another code's particle table, with its masses, widths and decays.
 
         Parameters
@@ -123,7 +123,7 @@ class HadronGas:
 
         Warns
         -----
-        qstat.warnings.RepairedInputWarning
+        `qstat.warnings.RepairedInputWarning`
             If invalid decay channels were dropped, branching ratios did not sum to 1, or closed
             channels move a final yield by over 0.1%. One warning covers the whole table.
 
@@ -141,7 +141,7 @@ class HadronGas:
         warn(remarks)
         return gas
 
-    def known_to(self, afterburner: str) -> HadronGas:
+    def known_to(self, afterburner: Afterburner) -> HadronGas:
         """Return a gas of only those species that an afterburner knows.
 
         Viscous corrections then take their coefficients from the species that it knows too. With
@@ -155,7 +155,7 @@ class HadronGas:
 
         Warns
         -----
-        qstat.warnings.IgnoredInputWarning
+        `qstat.warnings.IgnoredInputWarning`
             If the gas was made from a list of species, and the afterburner lacks some of them.
 
         Examples
@@ -196,6 +196,18 @@ class HadronGas:
             raise ValueError("particles lists the whole gas, but a gas needs at least one species")
         return gas
 
+    @overload
+    def at(
+        self,
+        T: Scalar,
+        mu_B: Scalar = 0.0,
+        mu_S: Scalar = 0.0,
+        mu_Q: Scalar = 0.0,
+        *,
+        gamma_s: Scalar = 1.0,
+        widths: bool = False,
+    ) -> GasState[float]: ...
+    @overload
     def at(
         self,
         T: ArrayLike,
@@ -205,7 +217,17 @@ class HadronGas:
         *,
         gamma_s: ArrayLike = 1.0,
         widths: bool = False,
-    ) -> GasState:
+    ) -> GasState[Floats]: ...
+    def at(
+        self,
+        T: ArrayLike,
+        mu_B: ArrayLike = 0.0,
+        mu_S: ArrayLike = 0.0,
+        mu_Q: ArrayLike = 0.0,
+        *,
+        gamma_s: ArrayLike = 1.0,
+        widths: bool = False,
+    ) -> GasState[float] | GasState[Floats]:
         """Return the gas's equation of state and its densities. The arguments broadcast.
 
         The results agree with `yields` of a box to 1e-6, and are smooth enough to be fitted.
@@ -235,6 +257,17 @@ class HadronGas:
         values, shape = checked_values(model, T=T, mu_B=mu_B, mu_S=mu_S, mu_Q=mu_Q, gamma_s=gamma_s)
         return GasState(model, values, shape, self.at)
 
+    @overload
+    def neutral(
+        self,
+        T: Scalar,
+        mu_B: Scalar = 0.0,
+        Q_over_B: Scalar = 0.4,
+        *,
+        gamma_s: Scalar = 1.0,
+        widths: bool = False,
+    ) -> GasState[float]: ...
+    @overload
     def neutral(
         self,
         T: ArrayLike,
@@ -243,7 +276,16 @@ class HadronGas:
         *,
         gamma_s: ArrayLike = 1.0,
         widths: bool = False,
-    ) -> GasState:
+    ) -> GasState[Floats]: ...
+    def neutral(
+        self,
+        T: ArrayLike,
+        mu_B: ArrayLike = 0.0,
+        Q_over_B: ArrayLike = 0.4,
+        *,
+        gamma_s: ArrayLike = 1.0,
+        widths: bool = False,
+    ) -> GasState[float] | GasState[Floats]:
         """Return the state of `at`, with the mu_S and mu_Q that give n_S = 0 and a given n_Q/n_B.
 
         Parameters

@@ -11,6 +11,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
+from qstat._parameters import Statistics
 from qstat.events.gas.identity import code_by_name
 from qstat.species import Species
 
@@ -39,7 +40,7 @@ class State(NamedTuple):
     mass: float
     width: float
     degeneracy: int
-    statistics: str
+    statistics: Statistics
     baryon_number: int
     strangeness: int
     charge: int

@@ -49,6 +49,10 @@ class Collision:
     n_coll
         The number of binary collisions.
 
+    See Also
+    --------
+    Events.write
+
     Examples
     --------
     >>> Collision(("Pb", "Pb"), 5020, centrality=2.5).beams

@@ -8,9 +8,8 @@ from functools import partial
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qstat._support.arrays import Ints, MemoryAdvice
+from qstat._support.arrays import Ints, MemoryAdvice, Records
 from qstat._support.files import PathLike, atomic_path, require_space
 from qstat._support.files.streams import EagerFile
 from qstat._support.threads.turns import Turn, run_in_turns
@@ -18,7 +17,7 @@ from qstat.events.gas import HadronGas
 from qstat.events.mismatches import mismatches
 from qstat.events.options import Options, checked_options
 from qstat.events.output.collision import Collision
-from qstat.events.output.files import format_for
+from qstat.events.output.files import EventFormatName, format_for
 from qstat.events.output.files.base import Contents, Piece, Prepare
 from qstat.events.output.gathering import gather
 from qstat.events.output.jagged import as_awkward
@@ -37,7 +36,7 @@ _MOST_AHEAD = 1 << 22  # hadrons made in advance; above this, each thread makes 
 Note = Callable[[Piece], object]
 
 
-class Events(Sequence[NDArray[Any]]):
+class Events(Sequence[Records]):
     """The sequence of events that `generate` returns. Each is a structured array of hadrons.
 
     A hadron has these fields:
@@ -65,11 +64,11 @@ class Events(Sequence[NDArray[Any]]):
         self._cells, self._gas, self._key, self._numbers = cells, gas, key, numbers
         self._options, self._threads = options or Options(), threads
         self._emitter, self._remarks = emitter_for(cells, gas, self._options, threads)
-        self._kept: NDArray[Any] | None = None
+        self._kept: Records | None = None
         self._kept_starts: Ints | None = None
 
     @property
-    def particles(self) -> NDArray[Any]:
+    def particles(self) -> Records:
         """The hadrons of all events, in order, as one structured array."""
         if self._kept is None:
             whole = self._whole()
@@ -96,10 +95,10 @@ class Events(Sequence[NDArray[Any]]):
     def write(
         self,
         path: PathLike,
-        format: str | None = None,
+        format: EventFormatName | None = None,
         *,
         collision: Collision | None = None,
-        progress: Callable[[NDArray[Any]], object] | None = None,
+        progress: Callable[[Records], object] | None = None,
     ) -> None:
         """Write the events to a file, without holding them all in memory.
 
@@ -157,7 +156,7 @@ class Events(Sequence[NDArray[Any]]):
         if self._threads == 1 or len(firsts) < 2:
             return self._piece(self._numbers)
 
-        def make(first: int, room: NDArray[Any]) -> NDArray[Any]:
+        def make(first: int, room: Records) -> Records:
             return self._emitter.hadrons(self._key, _part(firsts, first), room)
 
         hadrons = gather(make, firsts, self._emitter.dtype, candidates, self._threads)
@@ -183,7 +182,7 @@ class Events(Sequence[NDArray[Any]]):
     def __len__(self) -> int:
         return len(self._numbers)
 
-    def __iter__(self) -> Iterator[NDArray[Any]]:
+    def __iter__(self) -> Iterator[Records]:
         # The threads end after each batch of events, so none is running while the caller's code is.
         step = self._firsts(_PIECE).step * self._threads
         if self._threads > 1 and step * candidates_per_event(self) <= _MOST_AHEAD / _AHEAD:
@@ -195,10 +194,10 @@ class Events(Sequence[NDArray[Any]]):
                 yield from piece.events()
 
     @overload
-    def __getitem__(self, index: int) -> NDArray[Any]: ...
+    def __getitem__(self, index: int) -> Records: ...
     @overload
     def __getitem__(self, index: slice) -> Events: ...
-    def __getitem__(self, index: int | slice) -> NDArray[Any] | Events:
+    def __getitem__(self, index: int | slice) -> Records | Events:
         if not isinstance(index, slice):
             if not -len(self) <= operator.index(index) < len(self):
                 raise IndexError(f"event {index} is out of range for {len(self)} events")
@@ -265,7 +264,7 @@ def candidates_per_event(events: Events) -> float:
     return events._emitter.candidates_per_event
 
 
-def in_pieces(events: Events) -> Iterator[tuple[range, NDArray[Any]]]:
+def in_pieces(events: Events) -> Iterator[tuple[range, Records]]:
     """Iterate over pieces of whole events, as pairs of the event numbers and the hadrons."""
     firsts = events._firsts(_PIECE)
     return (events._piece(_part(firsts, first))[:2] for first in firsts)

@@ -6,7 +6,7 @@ Every array has the cells along its last axis. Call the functions under
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
@@ -24,7 +24,9 @@ from qstat.events.sources.cells import (
 )
 from qstat.events.sources.loops import from_milne_axes, milne_spans
 
-COORDINATES = ("milne", "cartesian")
+Coordinates: TypeAlias = Literal["milne", "cartesian"]
+
+COORDINATES: tuple[Coordinates, ...] = get_args(Coordinates)
 MAX_CELLS = 50_000_000
 ROUNDED_ZERO = 1e-9  # a smaller component along the beam is taken as 0 with a rounding error
 LARGEST_ETA = 12.0  # Cartesian components lose a factor exp(2 eta) of their precision

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from qstat.events.sources.cells import Cells, Geometry, describe_fault
 from qstat.species import Species
 from qstat.warnings import Remarks, RepairedInputWarning
 
-BAD_CELLS = ("error", "skip")
+BadCells: TypeAlias = Literal["error", "skip"]
+
+BAD_CELLS: tuple[BadCells, ...] = get_args(BadCells)
 _HINT = '; bad_cells="skip" (--bad-cells skip) leaves such cells out'
 _LIGHTEST_MESONS = (211, -211, 321, -321, 311, -311)
 _BELOW_ANY_MESON = (0.35, 0.13)  # GeV; with smaller |mu_S| and |mu_Q|, no pion or kaon condenses

@@ -78,6 +78,10 @@ class BlastWave:
         The strangeness saturation. It adds ``|S| * T * log(gamma_s)`` to the chemical potential of
         a hadron with ``|S|`` strange quarks and antiquarks. With `T_chem`, it applies there.
 
+    See Also
+    --------
+    Surface, generate, spectra
+
     Examples
     --------
     >>> BlastWave(T=0.155, radius=8.0, tau=10.0, rho=0.9, eta_max=2.0).n

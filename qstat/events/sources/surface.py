@@ -19,6 +19,7 @@ from qstat.events.gas import HadronGas
 from qstat.events.sources.assembly import (
     COORDINATES,
     MAX_CELLS,
+    Coordinates,
     Vectors,
     as_y_max,
     assemble,
@@ -27,9 +28,10 @@ from qstat.events.sources.assembly import (
     slice_vectors,
     u_from_velocity,
 )
-from qstat.events.sources.bad_cells import BAD_CELLS, Sieve
+from qstat.events.sources.bad_cells import BAD_CELLS, BadCells, Sieve
 from qstat.events.sources.blast_wave import BlastWave
 from qstat.events.sources.cells import BULK_ROW, POTENTIALS, SHEAR_ROWS, Cells, Geometry
+from qstat.events.sources.files.formats import SurfaceFormat
 from qstat.events.sources.files.reading import name_files, read_files
 from qstat.events.sources.matching import Q_OVER_B, matched
 from qstat.warnings import labelled, warn
@@ -62,7 +64,7 @@ class Surface:
         a boost-invariant surface too, taken at eta = 0.
     bulk
         The bulk pressure, in GeV/fm^3. `shear` and `bulk` are used only if `generate` or `yields`
-        is given a `viscosity`.
+        is given a ``viscosity``.
     y_max
         The rapidity window of a boost-invariant surface, which emits into ``|y| <= y_max``. The
         default is 0.5.
@@ -82,6 +84,10 @@ class Surface:
         What to do with a cell that has a value that is NaN or out of range, or in which a boson's
         chemical potential exceeds its mass. ``"error"`` raises an error. ``"skip"`` leaves such
         cells out, and a warning gives their number and their fraction of the volume.
+
+    See Also
+    --------
+    BlastWave, generate, yields
 
     Examples
     --------
@@ -106,9 +112,9 @@ class Surface:
         bulk: ArrayLike | None = None,
         y_max: float | None = None,
         cell_size: ArrayLike | None = None,
-        coordinates: str | None = None,
+        coordinates: Coordinates | None = None,
         contravariant: bool = False,
-        bad_cells: str = "error",
+        bad_cells: BadCells = "error",
     ) -> None:
         if coordinates is not None:
             coordinates = as_choice("coordinates", coordinates, COORDINATES)
@@ -139,7 +145,7 @@ class Surface:
     def read(
         cls,
         path: Paths,
-        format: str | None = None,
+        format: SurfaceFormat | None = None,
         *,
         columns: str | Sequence[str] | None = None,
         eta_width: float | None = None,
@@ -149,9 +155,9 @@ class Surface:
         mu_Q: float | None = None,
         y_max: float | None = None,
         cell_size: float | None = None,
-        coordinates: str | None = None,
+        coordinates: Coordinates | None = None,
         contravariant: bool = False,
-        bad_cells: str = "error",
+        bad_cells: BadCells = "error",
         threads: int = 1,
     ) -> Surface:
         """Read the surface that a hydrodynamic code wrote, and check that it is consistent.
@@ -322,7 +328,7 @@ def _stress(
     return stress
 
 
-def _positions(value: ArrayLike, coordinates: str | None) -> Floats:
+def _positions(value: ArrayLike, coordinates: Coordinates | None) -> Floats:
     widths = (4,) if coordinates == "cartesian" else (3, 4)
     x = np.atleast_2d(as_vectors("x", value, widths))
     if x.ndim != 2 or x.shape[1] not in widths or not 0 < len(x) <= MAX_CELLS:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from qstat.events.gas.decays.weak import weak_states
 from qstat.events.gas.particle_table import ParticleTable
 
 #: The argument `stable` as a user gives it, and the argument `weak`.
-Names = Iterable[str | int] | None
-Weak = bool | Iterable[str | int] | None
+Names: TypeAlias = Iterable[str | int] | None
+Weak: TypeAlias = bool | Iterable[str | int] | None
 Codes = tuple[int, ...]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from qstat._support.files import Paths, as_paths
 from qstat.events.gas.decays.closed import effect_of_closed_channels
@@ -21,6 +21,7 @@ class _Format(NamedTuple):
     names: tuple[str, str, str] | None
 
 
+GasFormat: TypeAlias = Literal["smash", "thermal-fist", "iss"]
 FORMATS = {
     "smash": _Format(smash.parse, ("particles", "decaymodes", ".txt")),
     "thermal-fist": _Format(thermal_fist.parse, ("list", "decays", ".dat")),

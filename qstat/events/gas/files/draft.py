@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from qstat._parameters import Statistics
 from qstat.events.gas.codes import ALWAYS_DECAYING, FINAL, Charges, charges_of
 from qstat.events.gas.files.lines import Line, lines_of
 from qstat.events.gas.particle_table import State
@@ -70,7 +71,7 @@ class Draft:
         if abs(code) in FINAL | ALWAYS_DECAYING and charges != charges_of(code):
             found, right = (", ".join(map(str, c[:3])) for c in (charges, charges_of(code)))
             raise line.error(f"{name} has B, Q, S = {found}, but its code {code} means {right}")
-        statistics = "fermi" if charges.baryon_number % 2 else "bose"
+        statistics: Statistics = "fermi" if charges.baryon_number % 2 else "bose"
         state = State(
             code, name, mass, width, degeneracy, statistics,
             charges.baryon_number, charges.strangeness, charges.charge, cutoff,

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import TypeVar
 
+from qstat._parameters import Statistics
 from qstat._support.shipped import FOLDER
 from qstat.events.gas.identity import Pole
 from qstat.events.gas.particle_table import Channel, ParticleTable, State
@@ -76,7 +77,7 @@ def parse(text: str) -> tuple[ParticleTable, tuple[int, ...]]:
     for (name, anti_name, _, *figures, is_emitted), rows in blocks:
         mass, width, cutoff = map(float, figures[:3])
         degeneracy, baryon_number, strangeness, charge = map(int, figures[3:])
-        statistics = "fermi" if baryon_number or 11 <= codes[name] <= 16 else "bose"
+        statistics: Statistics = "fermi" if baryon_number or 11 <= codes[name] <= 16 else "bose"
         total = math.fsum(float(row[0]) for row in rows)  # 1, but for the rounding in the file
         channels = [
             Channel(float(r[0]) / total, tuple(map(codes.__getitem__, r[1:]))) for r in rows

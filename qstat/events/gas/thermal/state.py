@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,9 +31,10 @@ _RANGES = {
     "Q_over_B": (0, 1),
 }
 _ARGUMENTS = ("T", "mu_B", "mu_S", "mu_Q", "gamma_s")
+Values = TypeVar("Values", float, Floats)
 
 
-class GasState:
+class GasState(Generic[Values]):
     """A hadron gas at rest, at some temperatures and chemical potentials.
 
     `HadronGas.at` and `HadronGas.neutral` return it. Each value is a float if their arguments were
@@ -42,14 +43,26 @@ class GasState:
 
     Attributes
     ----------
-    T, mu_B, mu_S, mu_Q : float or numpy.ndarray
-        The temperature and the chemical potentials, in GeV.
-    gamma_s : float or numpy.ndarray
+    T
+        The temperature, in GeV.
+    mu_B
+        The baryon chemical potential, in GeV.
+    mu_S
+        The strangeness chemical potential, in GeV.
+    mu_Q
+        The charge chemical potential, in GeV.
+    gamma_s
         The strangeness saturation.
     """
 
+    T: Values
+    mu_B: Values
+    mu_S: Values
+    mu_Q: Values
+    gamma_s: Values
+
     def __init__(
-        self, model: Model, values: Floats, shape: tuple[int, ...], at: Callable[..., GasState]
+        self, model: Model, values: Floats, shape: tuple[int, ...], at: Callable[..., object]
     ) -> None:
         self._model, self._values, self._shape, self._at = model, values, shape, at
         self.T, self.mu_B, self.mu_S, self.mu_Q, self.gamma_s = self._shaped(values.copy())
@@ -58,38 +71,38 @@ class GasState:
         self._require_normal_gas()
 
     @property
-    def energy_density(self) -> Any:
+    def energy_density(self) -> Values:
         """The energy density, in GeV/fm^3."""
         return self._totals[0]
 
     @property
-    def pressure(self) -> Any:
+    def pressure(self) -> Values:
         """The pressure, in GeV/fm^3."""
         return self._totals[1]
 
     @property
-    def entropy_density(self) -> Any:
+    def entropy_density(self) -> Values:
         """The entropy density, in 1/fm^3."""
         return self._totals[2]
 
     @property
-    def n_B(self) -> Any:
+    def n_B(self) -> Values:
         """The net density of baryon number, in 1/fm^3."""
         return self._totals[3]
 
     @property
-    def n_S(self) -> Any:
+    def n_S(self) -> Values:
         """The net density of strangeness, in 1/fm^3."""
         return self._totals[4]
 
     @property
-    def n_Q(self) -> Any:
+    def n_Q(self) -> Values:
         """The net density of electric charge, in e/fm^3."""
         return self._totals[5]
 
     def densities(
         self, *, decays: bool = False, stable: Names = None, weak: Weak = False
-    ) -> BySpecies[Any]:
+    ) -> BySpecies[Values]:
         """Compute the number density of each species, in 1/fm^3.
 
         Parameters
@@ -130,7 +143,7 @@ class GasState:
         return BySpecies(zip(names, self._shaped(np.maximum(result, 0)), strict=True), names)
 
     @cached_property
-    def _totals(self) -> list[Any]:
+    def _totals(self) -> list[Values]:
         result = np.full((6, len(self._points)), np.nan)
         for chosen, found in self._model.by_species(self._points, 7):
             result[:3, chosen] = found[[2, 5, 6]].sum(axis=2)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import Literal, TypeAlias
 
 from qstat._support.arguments import as_choice
 from qstat._support.files import PathLike
@@ -14,6 +15,9 @@ from qstat.events.output.files.oscar import Oscar
 from qstat.events.output.files.smash import Smash
 from qstat.events.output.files.urqmd import Duke, Oscar1997
 
+EventFormatName: TypeAlias = Literal[
+    "oscar", "oscar.gz", "hepmc", "hepmc.gz", "npy", "hdf5", "root", "urqmd", "oscar1997", "smash"
+]
 EVENT_FORMATS: dict[str, EventFormat] = {
     "oscar": Oscar(compressed=False),
     "oscar.gz": Oscar(compressed=True),

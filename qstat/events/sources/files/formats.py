@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from qstat._support.units import HBAR_C
 
@@ -122,6 +123,9 @@ VHLLE_MILNE = Format(
     description="vHLLE's branch Milne_freezeout_output, with Milne components",
 )
 
+SurfaceFormat: TypeAlias = Literal[
+    "osu-hydro", "music", "music-old", "is3d", "vhlle", "vhlle-milne"
+]
 SURFACE_FORMATS = {
     format.name: format for format in (OSU_HYDRO, MUSIC, OLD_MUSIC, IS3D, VHLLE, VHLLE_MILNE)
 }
