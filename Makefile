@@ -31,7 +31,7 @@ lint: $(VENV)/built $(VENV)/tools
 bench: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m benchmarks
 
-docs: $(VENV)/built $(VENV)/docs  ## build the manual's site; any warning or broken link fails
+docs: $(VENV)/built $(VENV)/docs  ## build the manual's site; a broken link or an undocumented name fails
 	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/site
 	@echo "Open build/site/index.html"
 

@@ -1,12 +1,23 @@
 """Sphinx's settings for `make docs`. Nothing here, or in the site, uses the network."""
 
+# ruff: noqa: E402
+
 import contextlib
 import io
 import os
+import sys
+from pathlib import Path
 from unittest import mock
 
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
+
+DOCS = Path(__file__).parent
+sys.path += [str(DOCS / "_ext"), str(DOCS.parent)]  # the extensions, and scripts.libqstat
+
+from python_reference import keep_numpy_aliases
+
+keep_numpy_aliases()
 
 import qstat
 from qstat import cli
@@ -16,18 +27,26 @@ copyright = author
 extensions = [
     "myst_parser",
     "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
     "sphinx.ext.mathjax",
     "sphinx.ext.napoleon",
     "sphinx-mathjax-offline",
     "sphinx_copybutton",
+    "c_reference",
+    "python_reference",
 ]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 smartquotes = False  # they would turn --flags into dashes
-default_role = "code"
+default_role = "py:obj"
+nitpicky = True  # a name that links to nothing gives a warning
+nitpick_ignore = [("c:identifier", "uint64_t"), ("c:identifier", "ptrdiff_t")]
+autodoc_default_options = {"members": True, "special-members": "__call__"}
+autodoc_inherit_docstrings = False
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"
-napoleon_use_ivar = True
+autosummary_generate = False
+maximum_signature_line_length = 88
+python_use_unqualified_type_names = True
 napoleon_use_param = napoleon_use_rtype = False  # so that parameters may share a description
 toc_object_entries_show_parents = "hide"
 copybutton_exclude = ".gp, .go"  # prompts and output
@@ -54,11 +73,5 @@ class CommandHelp(SphinxDirective):
         return nodes.section("", nodes.title(text=name), printed, ids=[name])
 
 
-def hide_private_constructor(_app, _kind, name: str, *_rest) -> tuple[str, None] | None:
-    """Users get these objects from functions."""
-    return ("", None) if name.rpartition(".")[2] in ("Events", "Point", "Table") else None
-
-
 def setup(app) -> None:
-    app.connect("autodoc-process-signature", hide_private_constructor)
     app.add_directive("command-help", CommandHelp)

@@ -4,9 +4,6 @@
  * so there is nothing to link but Python. Call qstat_import() once, with the GIL, from any one file
  * of a program or library. The other functions then work without the GIL until Python is finalised.
  *
- * A qstat_stream is a source of random numbers, for one thread at a time. A qstat_law is a
- * distribution that has been prepared for sampling, and any number of threads may share it.
- *
  * Except for qstat_import(), every int result is a status: QSTAT_OK, or an error that
  * qstat_message() explains. After an error, nothing has been written or drawn. The mass, T, mu and
  * the momenta are in one unit of energy, which the caller chooses. mu includes the rest mass.
@@ -23,7 +20,9 @@
 /* The version rises when something is added. A program runs with this version or any later one. */
 #define QSTAT_API_VERSION 2
 
+/* A source of random numbers, for one thread at a time. */
 typedef struct qstat_stream qstat_stream;
+/* A distribution that has been prepared for sampling. Any number of threads may share it. */
 typedef struct qstat_law qstat_law;
 
 /* Your own generator, laid out as NumPy's bitgen_t. Give next_uint64, all of whose bits must be
@@ -36,18 +35,28 @@ typedef struct {
     uint64_t (*next_raw)(void *state);
 } qstat_bitgen;
 
-/* statistics: the q in 1 / (exp((E - mu)/T) + q) */
-enum { QSTAT_BOSE = -1, QSTAT_BOLTZMANN = 0, QSTAT_FERMI = 1 };
-/* weight: count each particle once, or weight it by its energy */
-enum { QSTAT_NUMBER = 0, QSTAT_ENERGY = 1 };
+/* Statistics: the q in 1 / (exp((E - mu)/T) + q) */
+enum {
+    QSTAT_BOSE = -1,     /* Bose-Einstein */
+    QSTAT_BOLTZMANN = 0, /* Maxwell-Juttner */
+    QSTAT_FERMI = 1      /* Fermi-Dirac */
+};
 
-enum { /* options of qstat_law_prepare, to be combined with | */
+/* Weights */
+enum {
+    QSTAT_NUMBER = 0, /* count each particle once */
+    QSTAT_ENERGY = 1  /* weight each particle by its energy */
+};
+
+/* Options of qstat_law_prepare, to be combined with | */
+enum {
     QSTAT_DEFAULTS = 0,     /* the fastest draws: an envelope from a table, and strips */
     QSTAT_FRESH_SOLVE = 1,  /* solve for the envelope (the comparison function) instead */
     QSTAT_ENVELOPE_ONLY = 2 /* build no strips: instant set-up, best for up to about 1000 draws */
 };
 
-enum { /* status */
+/* Statuses, which qstat_message explains */
+enum {
     QSTAT_OK = 0,
     QSTAT_BAD_MASS = 1,
     QSTAT_BAD_TEMPERATURE = 2,
@@ -99,8 +108,9 @@ extern "C" {
 /* Weak, so that the linker makes one table of those in every file. */
 __attribute__((weak, visibility("hidden"))) void (*QSTAT_TABLE_[QSTAT_SLOTS_])(void) = {0};
 
-/* Loads qstat. Returns 0, or -1 with a Python exception set. Until it has been called, functions
- * that make a stream or a law return NULL, and those with a status return QSTAT_BAD_ARGUMENT. */
+/* Loads qstat, for a C or C++ program that uses the Python package. Returns 0, or -1 with a Python
+ * exception set. Until it has been called, functions that make a stream or a law return NULL, and
+ * those with a status return QSTAT_BAD_ARGUMENT. Cython and libqstat do not need it. */
 static inline int qstat_import(void) {
     static const char *const names[] = {QSTAT_FUNCTIONS_(QSTAT_NAME_)};
     void *found[QSTAT_SLOTS_];
@@ -135,79 +145,95 @@ static inline const char *qstat_message(int status) {
     return QSTAT_CALL_(message, (status), "qstat_import() has not been called");
 }
 
-/* Functions that make a stream or a law return NULL if memory runs out or an argument is not valid.
- * Every pair (seed, sequence) gives an independent stream. */
+/* Makes a stream. Every pair (seed, sequence) gives an independent one, whose numbers are not those
+ * of Python's rng=seed. Returns NULL if memory runs out. Free it with qstat_stream_free. */
 static inline qstat_stream *qstat_stream_new(uint64_t seed, uint64_t sequence) {
     return QSTAT_CALL_(stream_new, (seed, sequence), NULL);
 }
 
 /* Makes an independent child of a stream, one for each index below 2^63. The parent is not changed,
- * unless it comes from qstat_stream_from_bitgen. */
+ * unless it comes from qstat_stream_from_bitgen. Returns NULL if memory runs out or an argument is
+ * not valid. */
 static inline qstat_stream *qstat_stream_split(qstat_stream *parent, uint64_t index) {
     return QSTAT_CALL_(stream_split, (parent, index), NULL);
 }
 
-/* Makes a stream from a qstat_bitgen. Each draw calls its next_uint64 once, or its next_double
- * three times if next_uint64 is NULL. The caller keeps the struct and its generator alive. */
+/* Makes a stream from a qstat_bitgen, or from NumPy's bitgen_t. Each draw calls its next_uint64
+ * once, all of whose bits must be random. If that is NULL, a draw takes 22 bits from each of three
+ * calls of next_double. The caller keeps the struct and its generator alive, and holds any lock on
+ * them. Returns NULL if memory runs out or the argument is not valid. */
 static inline qstat_stream *qstat_stream_from_bitgen(void *bitgen) {
     return QSTAT_CALL_(stream_from_bitgen, (bitgen), NULL);
 }
 
-/* Restarts a stream, as if qstat_stream_new(seed, sequence) had just made it. */
+/* Restarts a stream, as if qstat_stream_new had just made it from seed and sequence. */
 static inline int qstat_stream_seed(qstat_stream *stream, uint64_t seed, uint64_t sequence) {
     return QSTAT_CALL_(stream_seed, (stream, seed, sequence), QSTAT_BAD_ARGUMENT);
 }
 
+/* Frees a stream, which may be NULL. */
 static inline void qstat_stream_free(qstat_stream *stream) {
     QSTAT_CALL_(stream_free, (stream), (void)0);
 }
 
-/* qstat_law_prepare sets the parameters of a law, and may be called again to change them. After an
- * error the law cannot be drawn from until it is prepared again. */
+/* Makes a law, which qstat_law_prepare must then prepare. Returns NULL if memory runs out. Free it
+ * with qstat_law_free. */
 static inline qstat_law *qstat_law_new(void) {
     return QSTAT_CALL_(law_new, (), NULL);
 }
 
+/* Sets the parameters of a law. It may be called again to change them. After an error the law
+ * cannot be drawn from until it is prepared again. statistics is QSTAT_BOSE, QSTAT_FERMI or
+ * QSTAT_BOLTZMANN, weight is QSTAT_NUMBER or QSTAT_ENERGY, and options is usually QSTAT_DEFAULTS.
+ * See also qstat_law_prepare_kinetic. */
 static inline int qstat_law_prepare(qstat_law *law, double mass, double T, double mu,
                                     int statistics, int weight, int options) {
     return QSTAT_CALL_(law_prepare, (law, mass, T, mu, statistics, weight, options),
                        QSTAT_BAD_ARGUMENT);
 }
 
+/* Frees a law, which may be NULL. */
 static inline void qstat_law_free(qstat_law *law) {
     QSTAT_CALL_(law_free, (law), (void)0);
 }
 
-/* These write the magnitude of the momentum, in the rest frame of the gas, to p. qstat_draw gives
- * one value, and qstat_fill gives n with vector instructions. qstat_draw_once gives one without a
- * prepared law. */
+/* Draws one magnitude of the momentum from a law. It is in the rest frame of the gas, and is
+ * written to p. */
 static inline int qstat_draw(const qstat_law *law, qstat_stream *stream, double *p) {
     return QSTAT_CALL_(draw, (law, stream, p), QSTAT_BAD_ARGUMENT);
 }
 
+/* Draws n magnitudes of the momentum from a law, with vector instructions. They are distributed as
+ * those of qstat_draw, and are written to p. */
 static inline int qstat_fill(const qstat_law *law, qstat_stream *stream, Py_ssize_t n, double *p) {
     return QSTAT_CALL_(fill, (law, stream, n, p), QSTAT_BAD_ARGUMENT);
 }
 
+/* Draws one magnitude of the momentum without a prepared law. It is written to p. The parameters
+ * are those of qstat_law_prepare. */
 static inline int qstat_draw_once(double mass, double T, double mu, int statistics, int weight,
                                   qstat_stream *stream, double *p) {
     return QSTAT_CALL_(draw_once, (mass, T, mu, statistics, weight, stream, p), QSTAT_BAD_ARGUMENT);
 }
 
-/* These write (E, px, py, pz) to p, four doubles for each particle, by the Cooper-Frye formula.
- * u is the flow, gamma * (vx, vy, vz), or NULL for a gas at rest. dsigma is the covariant surface
+/* Draws one four-momentum from a law, by the Cooper-Frye formula. It writes (E, px, py, pz) to p. u
+ * is the flow, gamma * (vx, vy, vz), or NULL for a gas at rest. dsigma is the covariant surface
  * element, or NULL for (1, 0, 0, 0). */
 static inline int qstat_draw_four_momentum(const qstat_law *law, const double *u,
                                            const double *dsigma, qstat_stream *stream, double *p) {
     return QSTAT_CALL_(draw_four_momentum, (law, u, dsigma, stream, p), QSTAT_BAD_ARGUMENT);
 }
 
+/* Draws n four-momenta from a law, with one flow and one surface element. u and dsigma are those of
+ * qstat_draw_four_momentum, and p takes four doubles for each particle. */
 static inline int qstat_fill_four_momenta(const qstat_law *law, const double *u,
                                           const double *dsigma, qstat_stream *stream, Py_ssize_t n,
                                           double *p) {
     return QSTAT_CALL_(fill_four_momenta, (law, u, dsigma, stream, n, p), QSTAT_BAD_ARGUMENT);
 }
 
+/* Draws one four-momentum without a prepared law. The parameters are those of qstat_law_prepare and
+ * qstat_draw_four_momentum. */
 static inline int qstat_draw_four_momentum_once(double mass, double T, double mu, int statistics,
                                                 int weight, const double *u, const double *dsigma,
                                                 qstat_stream *stream, double *p) {
@@ -215,9 +241,9 @@ static inline int qstat_draw_four_momentum_once(double mass, double T, double mu
                        (mass, T, mu, statistics, weight, u, dsigma, stream, p), QSTAT_BAD_ARGUMENT);
 }
 
-/* The functions from here on are those of version 2. They take kinetic_mu = mu - mass, and allow
- * T = 0 and any degree of degeneracy. qstat_law_prepare_kinetic is otherwise the same as
- * qstat_law_prepare. */
+/* Sets the parameters of a law, with kinetic_mu = mu - mass. Like every function that takes
+ * kinetic_mu, it allows T = 0 and any degree of degeneracy. It is otherwise the same as
+ * qstat_law_prepare. It needs version 2. */
 static inline int qstat_law_prepare_kinetic(qstat_law *law, double mass, double T,
                                             double kinetic_mu, int statistics, int weight,
                                             int options) {
@@ -225,30 +251,35 @@ static inline int qstat_law_prepare_kinetic(qstat_law *law, double mass, double 
                        QSTAT_BAD_ARGUMENT);
 }
 
-/* These are for one state of the particle, in natural units: multiply a density or a number by the
- * degeneracy. qstat_density gives the number or the energy per volume of the particles with
- * low <= |p| < high, where high may be infinite. qstat_kinetic_mu inverts the whole number density.
- * qstat_flux gives the mean number of particles that cross dsigma outwards, which may be 0. Its u
- * and dsigma are those of qstat_draw_four_momentum, but here the size of dsigma matters. */
+/* Computes the number or the energy per volume, as weight chooses. It counts the particles with low
+ * <= |p| < high, where high may be infinite. The result is in natural units, and for one state of
+ * the particle: multiply it by the degeneracy. It needs version 2. */
 static inline int qstat_density(double mass, double T, double kinetic_mu, int statistics,
                                 int weight, double low, double high, double *density) {
     return QSTAT_CALL_(density, (mass, T, kinetic_mu, statistics, weight, low, high, density),
                        QSTAT_BAD_ARGUMENT);
 }
 
+/* Computes mu - mass from the whole number density. It is the inverse of qstat_density, so
+ * number_density is in natural units, and for one state of the particle. A density of 0 with T > 0
+ * gives minus infinity, from which nothing can be drawn. It needs version 2. */
 static inline int qstat_kinetic_mu(double mass, double T, double number_density, int statistics,
                                    double *kinetic_mu) {
     return QSTAT_CALL_(kinetic_mu, (mass, T, number_density, statistics, kinetic_mu),
                        QSTAT_BAD_ARGUMENT);
 }
 
+/* Computes the mean number of particles that cross dsigma outwards. It may be 0. u and dsigma are
+ * those of qstat_draw_four_momentum, but here the size of dsigma matters, in natural units. The
+ * result is for one state of the particle: multiply it by the degeneracy. It needs version 2. */
 static inline int qstat_flux(double mass, double T, double kinetic_mu, int statistics,
                              const double *u, const double *dsigma, double *number) {
     return QSTAT_CALL_(flux, (mass, T, kinetic_mu, statistics, u, dsigma, number),
                        QSTAT_BAD_ARGUMENT);
 }
 
-/* Writes one magnitude of the momentum, from low to high, to p. high may be infinite. */
+/* Draws one magnitude of the momentum from low to high. It is written to p, and high may be
+ * infinite. The other parameters are those of qstat_law_prepare_kinetic. It needs version 2. */
 static inline int qstat_draw_between(double mass, double T, double kinetic_mu, int statistics,
                                      int weight, double low, double high, qstat_stream *stream,
                                      double *p) {
@@ -257,9 +288,9 @@ static inline int qstat_draw_between(double mass, double T, double kinetic_mu, i
                        QSTAT_BAD_ARGUMENT);
 }
 
-/* These give each of n particles its own law, with vector instructions. mass, T and kinetic_mu have
- * n doubles each. u has 3n and dsigma has 4n, and either may be NULL. p takes n magnitudes or n
- * four-momenta, and must not overlap the others. One invalid particle fails the whole call. */
+/* Draws n magnitudes of the momentum, each from its own law, with vector instructions. mass, T and
+ * kinetic_mu have n doubles each. p takes n doubles, and must not overlap the others. One invalid
+ * particle fails the whole call. It needs version 2. */
 static inline int qstat_fill_each(ptrdiff_t n, const double *mass, const double *T,
                                   const double *kinetic_mu, int statistics, int weight,
                                   qstat_stream *stream, double *p) {
@@ -267,6 +298,9 @@ static inline int qstat_fill_each(ptrdiff_t n, const double *mass, const double 
                        QSTAT_BAD_ARGUMENT);
 }
 
+/* Draws n four-momenta, each with its own law, flow and surface element. It is like
+ * qstat_fill_each, but p takes 4n doubles. u has 3n and dsigma has 4n, and either may be NULL, as
+ * for qstat_draw_four_momentum. It needs version 2. */
 static inline int qstat_fill_four_momenta_each(ptrdiff_t n, const double *mass, const double *T,
                                                const double *kinetic_mu, int statistics, int weight,
                                                const double *u, const double *dsigma,
@@ -276,12 +310,15 @@ static inline int qstat_fill_four_momenta_each(ptrdiff_t n, const double *mass, 
                        QSTAT_BAD_ARGUMENT);
 }
 
-/* A state is four words. Restoring it into any stream resumes the saved stream with the same bits,
- * on any machine and in any later release. A stream from a bitgen cannot be saved. */
+/* Saves the state of a stream in four words, for qstat_stream_restore. A stream from
+ * qstat_stream_from_bitgen cannot be saved. It needs version 2. */
 static inline int qstat_stream_save(const qstat_stream *stream, uint64_t state[4]) {
     return QSTAT_CALL_(stream_save, (stream, state), QSTAT_BAD_ARGUMENT);
 }
 
+/* Resumes, in any stream, the one that qstat_stream_save saved. It gives the same bits on any
+ * machine and in any later release. A damaged state gives QSTAT_BAD_STATE, and one of a newer
+ * format QSTAT_NEWER_STATE. It needs version 2. */
 static inline int qstat_stream_restore(qstat_stream *stream, const uint64_t state[4]) {
     return QSTAT_CALL_(stream_restore, (stream, state), QSTAT_BAD_ARGUMENT);
 }

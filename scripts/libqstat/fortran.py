@@ -68,7 +68,18 @@ def _argument(function: Function, parameter: Parameter) -> Argument:
     return Argument(declaration, declaration, name)
 
 
+def fortran_declaration(function: Function) -> str:
+    """Return what a caller needs of a procedure: its first line, and the types of its arguments."""
+    return textwrap.dedent("".join(map(_continued, _statements(function)[0])))
+
+
 def _procedure(function: Function) -> str:
+    declaration, rest = _statements(function)
+    return _comment(function.comment) + "".join(map(_continued, declaration + rest))
+
+
+def _statements(function: Function) -> tuple[list[str], list[str]]:
+    """Return the statements that declare a procedure, and the rest of them."""
     name = f"qstat_{function.name}"
     arguments = [_argument(function, parameter) for parameter in function.parameters]
     dummies = ", ".join(parameter.name for parameter in function.parameters)
@@ -84,9 +95,8 @@ def _procedure(function: Function) -> str:
         outer.append(f"{outer_type} :: answer")
         inner.append(f"{inner_type} :: answer")
         body = [statement]
-    lines = [
-        f"{kind} {name}({dummies}){result}",
-        *(f"  {line}" for line in outer),
+    declaration = [f"{kind} {name}({dummies}){result}", *(f"  {line}" for line in outer)]
+    return declaration, [
         "  interface",
         f'    {kind} in_c({dummies}) bind(C, name="{name}"){result}',
         *(f"      {line}" for line in ["import", *inner]),
@@ -95,7 +105,6 @@ def _procedure(function: Function) -> str:
         *(f"  {line}" for line in body),
         f"end {kind} {name}",
     ]
-    return _comment(function.comment) + "".join(map(_continued, lines))
 
 
 def _result(c_type: str, call: str) -> tuple[str, str, str]:

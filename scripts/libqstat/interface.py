@@ -7,9 +7,9 @@ from string import Template
 
 from scripts.libqstat import FILES, ROOT, BundleError
 
-_COMMENT = r"/\*(?:(?!\*/).)*\*/"
+COMMENT = r"/\*(?:(?!\*/).)*\*/"
 _FUNCTION = re.compile(
-    rf"^({_COMMENT}\n)?static inline ([^(]*?)\bqstat_(\w+)\(([^)]*)\) \{{\n.*?^\}}",
+    rf"^({COMMENT}\n)?static inline ([^(]*?)\bqstat_(\w+)\(([^)]*)\) \{{\n.*?^\}}",
     re.MULTILINE | re.DOTALL,
 )
 
@@ -22,7 +22,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Function:
-    comment: str  # empty if the comment of an earlier function covers this one too
+    comment: str
     result: str
     name: str  # without the prefix qstat_
     parameters: list[Parameter]
@@ -34,11 +34,12 @@ class Interface:
     rules: str  # the end of the header's opening comment, which holds for every function
     definitions: str  # the version, the types and the constants, as C
     functions: list[Function]
+    importer: Function  # qstat_import, which the bundle does not need
 
     @property
     def constants(self) -> dict[str, int]:
         """Return QSTAT_API_VERSION and the values of the enums."""
-        code = re.sub(_COMMENT, "", self.definitions, flags=re.DOTALL)
+        code = re.sub(COMMENT, "", self.definitions, flags=re.DOTALL)
         pairs = re.findall(r"(QSTAT_\w+)(?: =)? (-?\d+)", code)
         return {name: int(value) for name, value in pairs}
 
@@ -52,8 +53,9 @@ def read_interface() -> Interface:
     definitions = re.search(r".*^#include [^\n]*\n+(.*?)\n+/\* The machinery", header, re.M | re.S)
     if not definitions:
         raise BundleError("qstat.h must have its types and constants before '/* The machinery'")
-    functions = [_function(match) for match in _FUNCTION.finditer(header) if match[3] != "import"]
-    return Interface(rules, definitions[1], functions)
+    functions = {match[3]: _function(match) for match in _FUNCTION.finditer(header)}
+    importer = functions.pop("import")
+    return Interface(rules, definitions[1], list(functions.values()), importer)
 
 
 def _refilled(comment: str) -> str:
@@ -78,8 +80,7 @@ def _function(match: re.Match[str]) -> Function:
 
 def bundle_header(interface: Interface, version: str) -> str:
     declarations = "".join(
-        f"\n{function.comment}{function.head};\n" if function.comment else f"{function.head};\n"
-        for function in interface.functions
+        f"\n{function.comment}{function.head};\n" for function in interface.functions
     )
     return Template((FILES / "qstat.h.in").read_text("utf-8")).substitute(
         version=version,
