@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from qstat._support.arrays import Floats, Ints, Records
 
+def levels_for_equal_shares(states: Records, channels: Records) -> NDArray[np.int32]: ...
 def feed_down(
     states: Records,
     channels: Records,

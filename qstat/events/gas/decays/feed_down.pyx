@@ -17,6 +17,32 @@ cdef inline int64_t slot_of(const State* state, const int64_t* start, double mas
     return slot_at(state, start, primordial_level(state, mass))
 
 
+def levels_for_equal_shares(const State[::1] states, const Channel[::1] channels):
+    """Return each channel's lowest level at which equal shares cost its daughters no decay.
+
+    A daughter loses no decay if its whole chain keeps every channel that is open at its pole.
+    """
+    result = np.empty(channels.shape[0], np.int32)
+    cdef int32_t[::1] levels = result
+    # These are the levels that each state needs above its lowest, to lose no decay.
+    cdef int32_t[::1] needs = np.zeros(states.shape[0], np.int32)
+    cdef const State* state
+    cdef const Channel* channel
+    cdef Py_ssize_t i
+    cdef int c, j, most, needed
+    for i in range(states.shape[0] - 1, -1, -1):
+        state = &states[i]
+        for c in range(state.first_channel, state.first_channel + state.channels):
+            channel, most = &channels[c], 0
+            for j in range(channel.count):
+                most = max(most, needs[channel.daughters[j]])
+            levels[c] = channel.cost + channel.sharing * most if most else state.lowest_level
+            if channel.opens <= 0:
+                needed = max(channel.opens, min(levels[c], channel.poles_fit, 0))
+                needs[i] = max(needs[i], needed - state.lowest_level)
+    return result
+
+
 @cython.wraparound(False)
 def feed_down(
     const State[::1] states, const Channel[::1] all_channels, const int64_t[::1] starts,

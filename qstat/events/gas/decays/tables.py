@@ -17,7 +17,12 @@ from qstat._support.arrays import Floats, Indices, Ints, Records
 from qstat._support.threads import slices
 from qstat._support.units import HBAR_C
 from qstat.events.gas.codes import K0, K_LONG, K_SHORT
-from qstat.events.gas.decays.feed_down import count_finals, feed_down, slots
+from qstat.events.gas.decays.feed_down import (
+    count_finals,
+    feed_down,
+    levels_for_equal_shares,
+    slots,
+)
 from qstat.events.gas.particle_table import MOST_DAUGHTERS, RANGE_IN_WIDTHS, ParticleTable, State
 
 _MOST_LEVELS = 50_000_000  # of all states together, in a computation of yields
@@ -110,7 +115,7 @@ class DecayTables:
                 )
         for i in np.flatnonzero(result["kaons"] != records.INDEPENDENT):
             result["kaons"][i] = _kaons(self._table[int(parents["pdg"][i])])
-        result["shares_suffice"] = _levels_for_equal_shares(self._records, result)
+        result["shares_suffice"] = levels_for_equal_shares(self._records, result)
         return result
 
     def _daughters_record(self, codes: tuple[int, ...]) -> tuple[Any, ...]:
@@ -264,27 +269,6 @@ def _mixes(state: State, stable: frozenset[int]) -> bool:
 
 def _level(mass: float, state: State) -> int:
     return math.floor((mass - state.mass) * LEVELS_PER_GEV)
-
-
-def _levels_for_equal_shares(states: Records, channels: Records) -> list[int]:
-    """Return each channel's lowest level at which equal shares cost its daughters no decay.
-
-    A daughter loses no decay if its whole chain keeps every channel that is open at its pole.
-    """
-    rows = channels[["opens", "cost", "sharing", "poles_fit", "count", "daughters"]].tolist()
-    parents = states[["lowest_level", "first_channel", "channels"]].tolist()
-    result = [0] * len(rows)
-    needs = [0] * len(parents)  # the levels that each state needs above its lowest, to lose nothing
-    for place in reversed(range(len(parents))):
-        lowest, first, count = parents[place]
-        for i in range(first, first + count):
-            opens, cost, sharing, poles_fit, size, daughters = rows[i]
-            most = max(needs[daughter] for daughter in daughters[:size])
-            result[i] = cost + sharing * most if most else lowest
-            if opens <= 0:
-                needed = max(opens, min(result[i], poles_fit, 0))
-                needs[place] = max(needs[place], needed - lowest)
-    return result
 
 
 def _reachable(table: ParticleTable, codes: tuple[int, ...], stable: frozenset[int]) -> list[State]:
