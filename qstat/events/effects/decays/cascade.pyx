@@ -19,7 +19,9 @@ from qstat._core.hadrons.splits cimport FOREST, Leaves, Splits
 from qstat._core.simd.dispatch cimport kernels_for
 from qstat._core.simd.vector cimport absolute, maximum, prefetch, sqrt
 from qstat._core.structs cimport BATCH, ROOM, WIDEST
-from qstat.events.gas.decays.levels cimport count_open, daughter_level, primordial_level
+from qstat.events.gas.decays.levels cimport (
+    count_open, daughter_level, primordial_level, spare_levels
+)
 from .phase_space cimport draw_mass, draw_systems, uniform, word
 
 
@@ -142,13 +144,13 @@ cdef void grow_trees(Forest* forest, const State* states, const Channel* channel
     cdef Node* daughter
     cdef uint64_t flavours
     cdef double total
-    cdef int i = 0, j, is_final
+    cdef int i = 0, j, spare, is_final
     cdef int size = forest.node_count, unstable = forest.unstable_count, final = 0
     while i < unstable:
         node = &forest.nodes[forest.unstable[i]]
         root = &forest.roots[node.root]
         channel = choose_channel(node, channels, root.rng)
-        flavours = word(root.rng)
+        spare, flavours = spare_levels(channel, node.level), word(root.rng)
         if channel.kaons != INDEPENDENT:
             flavours = (3 * (flavours & 1)) ^ (channel.kaons == UNLIKE)
         node.first, node.count = size, channel.count
@@ -157,7 +159,7 @@ cdef void grow_trees(Forest* forest, const State* states, const Channel* channel
             daughter.is_long = flavours >> j & 1
             state = as_flavour(states + channel.daughters[j], daughter.is_long)
             daughter.state, daughter.root, daughter.least = state, node.root, state.lowest
-            daughter.level = daughter_level(state, channel, node.level)
+            daughter.level = daughter_level(state, spare)
             is_final = state.channels == 0
             forest.unstable[unstable] = forest.final[final] = size
             unstable += 1 - is_final

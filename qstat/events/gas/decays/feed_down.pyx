@@ -6,7 +6,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from qstat._core.hadrons.records cimport Channel, State
-from .levels cimport count_open, daughter_level, primordial_level
+from .levels cimport count_open, daughter_level, primordial_level, spare_levels
 
 
 cdef inline int64_t slot_at(const State* state, const int64_t* start, int level) noexcept nogil:
@@ -89,7 +89,7 @@ def feed_down(
                         numbers[starts[own]] += ratio * weight
                         continue
                     for k in range(opened):
-                        level = daughter_level(&states[own], channels + c, levels[k])
+                        level = daughter_level(&states[own], spare_levels(channels + c, levels[k]))
                         numbers[slot_at(&states[own], &starts[own], level)] += ratio * weights[k]
     return result
 
@@ -132,7 +132,7 @@ def count_finals(
                     ratio /= channels[opened - 1].cumulative
                     for j in range(channels[c].count):
                         own = channels[c].daughters[j]
-                        next_level = daughter_level(&states[own], channels + c, level)
+                        next_level = daughter_level(&states[own], spare_levels(channels + c, level))
                         source = &counts[slot_at(&states[own], &starts[own], next_level), 0]
                         for k in range(width):
                             target[k] += ratio * source[k]

@@ -24,13 +24,15 @@ cdef inline int count_open(const State* state, const Channel* channels, int leve
     return count
 
 
-cdef inline int daughter_level(
-    const State* daughter, const Channel* channel, int level
-) noexcept nogil:
-    """Return the level of a daughter, whose parent decays by `channel` at `level`."""
+cdef inline int spare_levels(const Channel* channel, int level) noexcept nogil:
+    """Return each broad daughter's share of the levels, or -1 if the daughters get their poles'."""
     cdef int spare = max(level - channel.cost, 0)
-    if channel.poles_fit <= level < channel.shares_suffice:
-        return 0
     if channel.sharing > 1:
         spare //= channel.sharing
-    return daughter.lowest_level + spare * daughter.is_broad
+    # The & spares a branch that the processor could not predict.
+    return -1 if (channel.poles_fit <= level) & (level < channel.shares_suffice) else spare
+
+
+cdef inline int daughter_level(const State* daughter, int spare) noexcept nogil:
+    """Return the level of a daughter, from the result of `spare_levels`."""
+    return 0 if spare < 0 else daughter.lowest_level + spare * daughter.is_broad
